@@ -1,0 +1,42 @@
+cmake_minimum_required(VERSION 3.22)
+project(geoplumb VERSION 0.1.0 LANGUAGES C CXX)
+
+option(GEOPLUMB_TESTS "Build the tests and benchmarks" OFF)
+option(GEOPLUMB_WARNINGS_AS_ERRORS "Stop at any compiler warning" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
+if(GEOPLUMB_WARNINGS_AS_ERRORS)
+  add_compile_options(-Werror)
+endif()
+
+# The command finds its plugins at ../lib/geoplumb/plugins.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+set(GEOPLUMB_PLUGIN_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/geoplumb/plugins")
+
+find_package(Boost 1.74 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt 8 REQUIRED)
+find_package(nlohmann_json 3.10 REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+
+add_subdirectory(core)
+add_subdirectory(sdk)
+add_subdirectory(plugins)
+add_subdirectory(hosts)
+if(GEOPLUMB_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

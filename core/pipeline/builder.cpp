@@ -1,0 +1,180 @@
+#include "core/pipeline/builder.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/document/spelling.hpp"
+#include "core/pipeline/observations.hpp"
+#include "core/pipeline/parameters.hpp"
+#include "core/posterior/blocks.hpp"
+#include "core/posterior/stage.hpp"
+#include "core/posterior/synthetic.hpp"
+
+namespace geoplumb {
+namespace {
+
+using Kind = Graph::Node::Kind;
+
+void compute_once(ForwardModel& model, Value& outputs) {
+  std::vector<Numbers> arrays;
+  std::vector<double*> list;
+  for (const Value& output : outputs.parts)
+    list.push_back(arrays.emplace_back(output.size()).data());
+  Rejection rejection;
+  Index no_state = 0;
+  if (!Blocks(model, {}, no_state).compute(nullptr, list.data(), false, rejection)) {
+    rejection.raise();
+  }
+  for (std::size_t k = 0; k < arrays.size(); ++k) {
+    if (!all_finite(arrays[k])) model.binding().fail("it returned NaN or infinity in its output.");
+    outputs.parts[k].numbers = std::make_shared<const Numbers>(std::move(arrays[k]));
+  }
+}
+
+// Names are built when they are first referred to, which puts the nodes in a workable order.
+class Builder {
+ public:
+  Builder(const Node& pipeline, std::map<std::string, Value> data, Catalog& catalog,
+          Problem& problem)
+      : pipeline_(pipeline),
+        known_(std::move(data)),
+        problem_(problem),
+        assembly_{catalog, problem.graph, problem.warnings,
+                  [this](const Node& node) { return resolve(node); }} {}
+
+  void build() {
+    for (const char* section : {"parameters", "models"}) {
+      for (const Node& entry : pipeline_.at(section).members()) look_up(entry.key(), entry);
+    }
+    for (const Node& entry : pipeline_.at("observations").members()) {
+      add_observation(entry, assembly_);
+    }
+    for (const Node& entry : pipeline_.at("steps").items()) {
+      problem_.steps.push_back({bind_plugin(entry, assembly_), Schedule::read(entry)});
+    }
+    Index offset = 0;
+    for (const Node& entry : pipeline_.at("parameters").members()) {
+      const auto parameter =
+          std::ranges::find(problem_.graph.parameters, entry.key(), &Parameter::name);
+      parameter->offset = std::exchange(offset, offset + parameter->value.size());
+    }
+  }
+
+ private:
+  Value resolve(const Node& node) {
+    if (!node.is_text() && !node.is_list() && !node.is_number() && !node.is_null()) {
+      node.refuse_type("a number, a list or a reference");
+    }
+    if (!node.is_text()) return Value::literal(node);
+
+    const std::string& text = node.text();
+    const std::size_t dot = std::min(text.find('.'), text.size());
+    if (!text.starts_with('@') || !is_name(text.substr(1, dot - 1))) {
+      node.refuse(
+          fmt::format("\"{}\" is not a value.\nGive a number without quotes, a list, or a "
+                      "reference such as \"@velocity\" or \"@picks.time\".",
+                      text));
+    }
+    const std::string name = text.substr(1, dot - 1);
+    const Value& whole = look_up(name, node);
+    const Value* value = &whole;
+    if (dot < text.size()) {
+      const std::string part = text.substr(dot + 1);
+      const bool is_table = whole.kind == Value::Kind::table;
+      value = whole.part(part);
+      if (!value) {
+        node.refuse(fmt::format("{} has no {} \"{}\".\n{}",
+                                is_table ? whole.origin.file : "\"@" + name + "\"",
+                                is_table ? "column" : "part", part,
+                                suggest(part, whole.part_names(), is_table ? "columns" : "parts")));
+      }
+    }
+    Value result = *value;
+    if (value == &whole) result.name = name;
+    result.place = node.place;
+    return result;
+  }
+
+  const Value& look_up(const std::string& name, const Node& user) {
+    if (const auto found = known_.find(name); found != known_.end()) return found->second;
+    if (const auto first = std::ranges::find(open_, name); first != open_.end()) {
+      user.refuse(
+          fmt::format("these depend on each other in a cycle: {} -> {}.\n"
+                      "Remove one of the references.",
+                      fmt::join(first, open_.end(), " -> "), name));
+    }
+    const Node* parameter = pipeline_.at("parameters").find(name);
+    const Node* model = pipeline_.at("models").find(name);
+    if (!parameter && !model) {
+      std::vector<std::string> names;
+      for (const char* section : {"data", "parameters", "models"}) {
+        for (const Node& entry : pipeline_.at(section).members()) names.push_back(entry.key());
+      }
+      user.refuse(fmt::format("no data, parameter or model is named \"{}\".\n{}", name,
+                              suggest(name, names, "names")));
+    }
+    open_.push_back(name);
+    Value value = parameter ? add_parameter(*parameter, assembly_) : add_model(*model);
+    open_.pop_back();
+    return known_[name] = std::move(value);
+  }
+
+  Value add_model(const Node& entry) {
+    Graph& graph = problem_.graph;
+    const std::shared_ptr<const Binding> binding = bind_plugin(entry, assembly_);
+    const Threads one_thread;
+    ForwardModel model(*binding, one_thread, &problem_.warnings);
+    Value outputs = model.outputs();
+    if (binding->slots().empty()) {
+      compute_once(model, outputs);
+    } else {
+      for (Value& output : outputs.parts) output.tensor = graph.add_tensor(output.shape).tensor;
+      graph.nodes.push_back({Kind::model, std::ssize(graph.models)});
+    }
+    graph.models.push_back({entry.key(), binding, outputs});
+    return outputs;
+  }
+
+  const Node& pipeline_;
+  std::map<std::string, Value> known_;
+  Problem& problem_;
+  Assembly assembly_;
+  std::vector<std::string> open_;  // the names being built, outermost first
+};
+
+void warn_of_costs_and_loose_ends(Problem& problem) {
+  const Graph& graph = problem.graph;
+  const std::vector<bool> used = graph.needed_for({Kind::parameter, Kind::observation});
+  const std::vector<bool> observed = graph.needed_for({Kind::observation});
+  for (std::size_t n = 0; n < graph.nodes.size(); ++n) {
+    const Graph::Node node = graph.nodes[n];
+    if (node.kind == Kind::parameter && !observed[n] && !graph.observations.empty()) {
+      problem.warnings.push_back(graph.parameters[node.index].place.describe(
+          "no observation depends on this parameter, so the data say nothing about it."));
+    }
+    if (node.kind != Kind::model || !used[n]) continue;
+    const Binding& binding = *graph.binding_of(node);
+    if (binding.plugin().find<gp_gradient_table>(GP_GRADIENT_TABLE)) continue;
+    Index unknowns = 0;
+    for (const Index tensor : binding.slots()) unknowns += size_of(graph.tensors[tensor].shape);
+    problem.warnings.push_back(binding.inputs().place.describe(
+        fmt::format("the plugin \"{}\" has no gradient, so finite differences stand in: each "
+                    "gradient costs {} forward passes.",
+                    binding.plugin().manifest.name, 2 * unknowns + 1)));
+  }
+}
+
+}  // namespace
+
+Problem build_problem(const Node& pipeline, const std::map<std::string, Value>& data,
+                      Catalog& catalog) {
+  Problem problem;
+  problem.seed = pipeline.at("seed").integer();
+  Builder(pipeline, data, catalog, problem).build();
+  warn_of_costs_and_loose_ends(problem);
+  synthesise(problem.graph, pipeline.at("data_seed").integer());
+  return problem;
+}
+
+}  // namespace geoplumb

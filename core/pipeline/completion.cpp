@@ -1,0 +1,128 @@
+#include "core/pipeline/completion.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <functional>
+
+#include "core/document/spelling.hpp"
+#include "core/sampling/schedule.hpp"
+
+namespace geoplumb {
+namespace {
+
+using Type = Field::Type;
+using Kind = Manifest::Kind;
+
+// Null stands for a key that is left out, so that an override can remove one.
+void drop_nulls(Node& object) { std::erase_if(object.members(), std::mem_fn(&Node::is_null)); }
+
+void complete_plugin(Node& node, Kind kind, const Catalog& catalog,
+                     const std::vector<Field>& host_fields = {});
+
+void complete_field(Node& node, const Field& field, const Catalog& catalog) {
+  if (field.type == Type::number) node.number();
+  if (field.type == Type::integer) node.integer(field.minimum, field.maximum);
+  if (field.type == Type::flag) node.flag();
+  if (field.type == Type::text) {
+    const std::string& text = node.text();
+    if (!field.choices.empty() && std::ranges::count(field.choices, text) == 0) {
+      node.refuse(
+          fmt::format("\"{}\" is unknown.\n{}", text, suggest(text, field.choices, "choices")));
+    }
+  }
+  if (field.type == Type::prior) complete_plugin(node, Kind::prior, catalog);
+  if (field.type == Type::sampler) complete_plugin(node, Kind::sampler, catalog);
+  if (field.type == Type::priors) {
+    for (Node& item : node.items()) complete_plugin(item, Kind::prior, catalog);
+  }
+}
+
+void complete_plugin(Node& node, Kind kind, const Catalog& catalog,
+                     const std::vector<Field>& host_fields) {
+  if (!node.is_object()) node.refuse_type("an object such as {\"plugin\": ...}");
+  drop_nulls(node);
+  const Manifest& manifest = catalog.find(node.at("plugin"), kind).manifest;
+  std::vector<Field> fields = manifest.inputs;
+  fields.insert(fields.end(), host_fields.begin(), host_fields.end());
+
+  std::vector<std::string> keys{"plugin"};
+  for (const Field& field : fields) keys.push_back(field.name);
+  node.allow_only(keys);
+  for (const Field& field : fields) {
+    if (field.default_value) node.set_default(field.name, *field.default_value);
+    if (Node* input = node.find(field.name)) {
+      complete_field(*input, field, catalog);
+    } else if (!field.optional) {
+      node.refuse(fmt::format("\"{0}\" needs the input \"{1}\".\nAdd it. {1}: {2}", manifest.name,
+                              field.name, field.help));
+    }
+  }
+}
+
+void check_names(Node& pipeline) {
+  std::map<std::string, const Node*> seen;
+  for (const char* section : {"data", "parameters", "models", "observations"}) {
+    drop_nulls(pipeline.at(section));
+    for (const Node& entry : pipeline.at(section).members()) {
+      if (!is_name(entry.key())) {
+        entry.refuse(
+            "a name has only letters, digits and underscores, and no digit first.\nRename it.");
+      }
+      if (entry.key() == "chain" || entry.key() == "draw") {
+        entry.refuse("the results use this name for one of their axes.\nRename it.");
+      }
+      if (const auto [other, is_new] = seen.try_emplace(entry.key(), &entry); !is_new) {
+        entry.refuse(
+            fmt::format("{} has this name too, and all sections share one set of names.\n"
+                        "Rename one of them.",
+                        other->second->place.path));
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void add_default_steps(Node& pipeline) {
+  if (pipeline.find("steps")) return;
+  pipeline.set("steps", Node::list()).push(Node::object()).set("plugin", "nuts");
+}
+
+void complete(Node& pipeline, const Catalog& catalog) {
+  drop_nulls(pipeline);
+  if (const Node& version = pipeline.set_default("version", 1); version.integer() != 1) {
+    version.refuse("this geoplumb reads pipelines of version 1.");
+  }
+  pipeline.allow_only(
+      {"version", "seed", "data_seed", "data", "parameters", "models", "observations", "steps"});
+  pipeline.set_default("seed", 0).integer();
+  pipeline.set_default("data_seed", 0).integer();
+  for (const char* section : {"data", "parameters", "models", "observations"}) {
+    pipeline.set_default(section, Node::object());
+  }
+  check_names(pipeline);
+
+  for (Node& parameter : pipeline.at("parameters").members()) {
+    drop_nulls(parameter);
+    parameter.allow_only({"prior", "shape", "unit", "bounds", "start", "truth"});
+    complete_plugin(parameter.at("prior"), Kind::prior, catalog);
+  }
+  for (Node& model : pipeline.at("models").members()) {
+    complete_plugin(model, Kind::forward, catalog);
+  }
+  for (Node& observation : pipeline.at("observations").members()) {
+    observation.allow_only({"predicted", "observed", "noise"});
+    complete_plugin(observation.at("noise"), Kind::prior, catalog);
+  }
+
+  add_default_steps(pipeline);
+  Node& steps = pipeline.at("steps");
+  if (steps.items().empty()) steps.refuse("the list is empty.\nLeave it out to sample with nuts.");
+  for (Node& step : steps.items()) {
+    if (step.is_object()) Schedule::add_default_length(step);
+    complete_plugin(step, Kind::sampler, catalog, Schedule::fields());
+  }
+}
+
+}  // namespace geoplumb

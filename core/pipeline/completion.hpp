@@ -1,0 +1,12 @@
+// The first look at a pipeline: its keys and plain settings are checked against the format and the
+// manifests, and every default is written in. References and shapes are the builder's job.
+#pragma once
+
+#include "core/plugins/catalog.hpp"
+
+namespace geoplumb {
+
+void complete(Node& pipeline, const Catalog& catalog);
+void add_default_steps(Node& pipeline);
+
+}  // namespace geoplumb

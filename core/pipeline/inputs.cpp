@@ -1,0 +1,171 @@
+#include "core/pipeline/inputs.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/document/spelling.hpp"
+
+namespace geoplumb {
+namespace {
+
+using Type = Field::Type;
+
+// Binds one plugin's inputs.
+class InputBinder {
+ public:
+  InputBinder(const Assembly& assembly, const Domain& domain)
+      : assembly_(assembly), graph_(assembly.graph), domain_(domain) {}
+  Value plugin(const Node& entry);
+
+ private:
+  Value input(const Node& node, const Field& field);
+  Value table(const Node& node, const Field& field);
+  Value over_domain(const Value& value);
+  Value in_named_shape(const Value& value, const Field& field);
+
+  const Assembly& assembly_;
+  Graph& graph_;
+  const Domain& domain_;
+  // The axes that the manifest's shapes name, each with the input that first gave it.
+  std::map<std::string, std::pair<Axis, std::string>> axes_;
+};
+
+Value InputBinder::plugin(const Node& entry) {
+  const Plugin& loaded = assembly_.catalog.load(entry.at("plugin"));
+  Value result{.kind = Value::Kind::plugin, .plugin = &loaded, .place = entry.place};
+  for (const Field& field : loaded.manifest.inputs) {
+    const Node* node = entry.find(field.name);
+    if (!node) continue;
+    Value& value = result.parts.emplace_back(input(*node, field));
+    value.name = field.name;
+    value.place = node->place;
+  }
+  // Tables have fixed their axes. Of the arrays, those that need no broadcasting go next.
+  for (const bool full_rank : {true, false}) {
+    for (Value& value : result.parts) {
+      const Field& field = *find_field(loaded.manifest.inputs, value.name);
+      if (field.type != Type::array || !field.shape) continue;
+      const bool spans = value.shape.size() >= field.shape->size();
+      if (spans == full_rank) value = in_named_shape(value, field);
+    }
+  }
+  return result;
+}
+
+Value InputBinder::input(const Node& node, const Field& field) {
+  switch (field.type) {
+    case Type::number:
+    case Type::integer:
+      return Value::array({}, {node.number()});
+    case Type::flag: {
+      Value flag = Value::array({}, {node.flag() ? 1.0 : 0.0});
+      flag.kind = Value::Kind::flag;
+      return flag;
+    }
+    case Type::text:
+      return {.kind = Value::Kind::text, .texts = {node.text()}};
+    case Type::labels:
+      return assembly_.resolve(node).as_labels();
+    case Type::table:
+      return table(node, field);
+    case Type::prior:
+    case Type::sampler:
+      return InputBinder(assembly_, domain_).plugin(node);
+    case Type::priors: {
+      Value list{.kind = Value::Kind::list};
+      for (const Node& item : node.items()) {
+        list.parts.push_back(InputBinder(assembly_, domain_).plugin(item));
+      }
+      return list;
+    }
+    case Type::array:
+      break;
+  }
+  Value array = assembly_.resolve(node);
+  array.require_numbers();
+  if (field.broadcasts) array = over_domain(array);
+  array.require_finite();
+  return array;
+}
+
+Value InputBinder::table(const Node& node, const Field& field) {
+  const Value source = node.is_text() ? assembly_.resolve(node) : Value();
+  if (source.kind != Value::Kind::table) {
+    node.refuse_type("a reference to a table under \"data\", such as \"@picks\"");
+  }
+  Value result = source;
+  result.parts.clear();
+  if (field.shape && field.shape->size() == 1) {
+    axes_.try_emplace(field.shape->front(), source.shape[0], field.name);
+  }
+  for (const Field& wanted : field.columns) {
+    const Value* found = source.part(wanted.name);
+    if (!found && wanted.optional) continue;
+    if (!found) {
+      node.refuse(
+          fmt::format("{} has no column \"{}\".\n{} To rename one, give the data as "
+                      "{{\"file\": ..., \"columns\": {{\"name in the file\": \"{}\"}}}}.",
+                      source.origin.file, wanted.name,
+                      suggest(wanted.name, source.part_names(), "columns"), wanted.name));
+    }
+    Value& column = result.parts.emplace_back(*found);
+    column.place = node.place;
+    if (wanted.type != Type::labels) {
+      column.require_finite();
+      continue;
+    }
+    column = column.as_labels();
+    if (wanted.axis.empty()) continue;
+    axes_.try_emplace(wanted.axis, Axis{wanted.axis, std::ssize(column.texts), column.texts},
+                      field.name);
+  }
+  return result;
+}
+
+Value InputBinder::over_domain(const Value& value) {
+  if (value.size() == 1 && !broadcast_conflict(value.shape, domain_.shape)) return value;
+  Value full = graph_.broadcast(value, domain_.shape);
+  return domain_.kept ? graph_.gather(full, *domain_.kept, {{"", std::ssize(*domain_.kept)}})
+                      : full;
+}
+
+Value InputBinder::in_named_shape(const Value& value, const Field& field) {
+  const std::vector<std::string>& names = *field.shape;
+  const std::string wanted =
+      names.empty() ? "one number" : fmt::format("[{}]", fmt::join(names, ", "));
+  const auto refuse = [&](const std::string& cause) {
+    value.place.refuse(fmt::format("has the shape {}, but {}.\nIt must be {}.",
+                                   describe(value.shape), cause, wanted));
+  };
+  const Index missing = std::ssize(names) - std::ssize(value.shape);
+  if (missing < 0 && value.size() != 1) refuse("that is too many axes");
+
+  Shape shape;
+  for (Index k = 0; k < std::ssize(names); ++k) {
+    const Axis* own = k >= missing ? &value.shape[k - missing] : nullptr;
+    if (own) axes_.try_emplace(names[k], *own, field.name);
+    if (!axes_.contains(names[k])) refuse("that is too few axes");
+    const auto& [axis, giver] = axes_.at(names[k]);
+    // An unknown with one entry is more likely a slip than meant for every label.
+    const bool stretches = own && own->length == 1 && !value.varies();
+    if (own && own->length != axis.length && !stretches) {
+      refuse(fmt::format("\"{}\" has {} along \"{}\"", giver, axis.length, names[k]));
+    }
+    const bool keeps_own = own && own->length == axis.length && axis.labels.empty();
+    shape.push_back(keeps_own ? *own : axis);
+  }
+  Value array = value;
+  if (missing < 0) array.shape.clear();
+  return graph_.broadcast(array, shape);
+}
+
+}  // namespace
+
+std::shared_ptr<const Binding> bind_plugin(const Node& entry, const Assembly& assembly,
+                                           const Domain& domain) {
+  return std::make_shared<const Binding>(InputBinder(assembly, domain).plugin(entry),
+                                         assembly.catalog.options(entry.at("plugin").text()));
+}
+
+}  // namespace geoplumb

@@ -1,0 +1,132 @@
+#include "core/pipeline/parameters.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <set>
+
+#include "core/posterior/prior_instance.hpp"
+
+namespace geoplumb {
+namespace {
+
+constexpr Index most_elements = 1'000'000'000;
+
+Axis read_axis(const Node& node, const Assembly& assembly) {
+  if (node.is_number()) return {"", node.integer(1, most_elements)};
+  if (node.is_text()) {
+    const Value column = assembly.resolve(node).as_labels();
+    return {column.name, std::ssize(column.texts), column.texts};
+  }
+  if (!node.is_list() || node.items().empty()) {
+    node.refuse_type("a length, a list of labels, or a column such as \"@picks.event\"");
+  }
+  Axis axis{"", std::ssize(node.items())};
+  std::set<std::string> seen;
+  for (const Node& item : node.items()) {
+    axis.labels.push_back(item.is_integer() ? std::to_string(item.integer(-most_elements))
+                                            : item.text());
+    if (!seen.insert(axis.labels.back()).second) item.refuse("this label is given twice.");
+  }
+  return axis;
+}
+
+Shape read_shape(const Node& node, const Assembly& assembly) {
+  if (!node.is_list()) return {read_axis(node, assembly)};
+  Shape shape;
+  for (const Node& item : node.items()) {
+    if (item.is_text() && !item.text().starts_with('@')) {
+      item.refuse(
+          "expected one entry for each axis.\nLabels go in a list of their own, as in "
+          "[[\"x\", \"z\"]].");
+    }
+    shape.push_back(read_axis(item, assembly));
+    if (size_of(shape) > most_elements) {
+      node.refuse(fmt::format("that is more than {} unknowns.", most_elements));
+    }
+  }
+  return shape;
+}
+
+Value constant_in_shape(const Value& value, const Shape& shape) {
+  value.require_constant();
+  return Graph().broadcast(value, shape);
+}
+
+// Where a list of bounds has null, NaN leaves the prior's limit as it is.
+void apply_bounds(const Node& bounds, const Assembly& assembly, Parameter& parameter) {
+  if (!bounds.is_list() || bounds.items().size() != 2) bounds.refuse_type("[lower, upper]");
+  const Shape& shape = parameter.value.shape;
+  const Value lower = constant_in_shape(assembly.resolve(bounds.items()[0]), shape);
+  const Value upper = constant_in_shape(assembly.resolve(bounds.items()[1]), shape);
+  for (Index i = 0; i < parameter.value.size(); ++i) {
+    const double low = std::fmax(parameter.lower[i], (*lower.numbers)[i]);
+    const double high = std::fmin(parameter.upper[i], (*upper.numbers)[i]);
+    if (!(low < high)) {
+      bounds.refuse(
+          fmt::format("with the prior's limits, {}{} would run from {} to {}.\n"
+                      "Put the lower bound first, and make them overlap the prior.",
+                      parameter.name, subscript(shape, i), low, high));
+    }
+    parameter.truncated |= low > parameter.lower[i] || high < parameter.upper[i];
+    parameter.lower[i] = low;
+    parameter.upper[i] = high;
+  }
+}
+
+// Empty if all the values are within the parameter's limits.
+std::string first_outside(const Parameter& parameter, const Numbers& values) {
+  for (Index i = 0; i < std::ssize(values); ++i) {
+    if (values[i] >= parameter.lower[i] && values[i] <= parameter.upper[i]) continue;
+    return fmt::format("{}{} = {} is outside its prior and bounds, which run from {} to {}.",
+                       parameter.name, subscript(parameter.value.shape, i), values[i],
+                       parameter.lower[i], parameter.upper[i]);
+  }
+  return "";
+}
+
+}  // namespace
+
+std::shared_ptr<const Numbers> values_for(const Parameter& parameter, const Value& value) {
+  value.require_finite();
+  return constant_in_shape(value, parameter.value.shape).numbers;
+}
+
+Value add_parameter(const Node& entry, const Assembly& assembly) {
+  const Node* shape_node = entry.find("shape");
+  const Shape shape = shape_node ? read_shape(*shape_node, assembly) : Shape();
+  Parameter parameter;
+  parameter.name = entry.key();
+  parameter.unit = entry.text_or("unit");
+  parameter.place = entry.place;
+  parameter.prior = bind_plugin(entry.at("prior"), assembly, {shape});
+  parameter.value = assembly.graph.add_tensor(shape);
+
+  const PriorInstance prior(*parameter.prior, shape, &assembly.warnings);
+  prior.support(parameter.lower, parameter.upper);
+  if (const Node* bounds = entry.find("bounds")) apply_bounds(*bounds, assembly, parameter);
+  if (parameter.truncated && !prior.distribution && !parameter.prior->slots().empty()) {
+    assembly.warnings.push_back(entry.at("bounds").place.describe(
+        "this prior has no distribution function, so it is cut but not renormalised.\n"
+        "That tilts the priors of the parameters that it depends on."));
+  }
+
+  if (const Node* start = entry.find("start")) {
+    parameter.start = values_for(parameter, assembly.resolve(*start));
+    const std::string outside = first_outside(parameter, *parameter.start);
+    if (!outside.empty()) start->refuse(outside + "\nMove the start or widen the prior.");
+  }
+  if (const Node* truth = entry.find("truth"); truth && truth->is_text("prior")) {
+    parameter.truth_from_prior = true;
+  } else if (truth) {
+    parameter.truth = values_for(parameter, assembly.resolve(*truth));
+    const std::string outside = first_outside(parameter, *parameter.truth);
+    if (!outside.empty()) assembly.warnings.push_back(truth->place.describe(outside));
+  }
+
+  Graph& graph = assembly.graph;
+  graph.nodes.push_back({Graph::Node::Kind::parameter, std::ssize(graph.parameters)});
+  return graph.parameters.emplace_back(std::move(parameter)).value;
+}
+
+}  // namespace geoplumb

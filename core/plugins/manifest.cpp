@@ -1,0 +1,112 @@
+#include "core/plugins/manifest.hpp"
+
+#include <fmt/format.h>
+#include <geoplumb/abi/plugin.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+
+#include "core/document/spelling.hpp"
+
+namespace geoplumb {
+namespace {
+
+constexpr std::array type_names{"array",  "number", "integer", "flag",   "text",
+                                "labels", "table",  "prior",   "priors", "sampler"};
+constexpr std::array kind_names{"forward", "prior", "sampler"};
+
+template <class Enum, std::size_t Count>
+Enum read_choice(const Node& node, const std::array<const char*, Count>& names) {
+  const auto found = std::ranges::find(names, node.text());
+  if (found == names.end()) {
+    node.refuse(fmt::format("\"{}\" is unknown.\n{}", node.text(),
+                            suggest(node.text(), {names.begin(), names.end()}, "choices")));
+  }
+  return static_cast<Enum>(found - names.begin());
+}
+
+std::vector<std::string> read_texts(const Node& list) {
+  std::vector<std::string> texts;
+  for (const Node& item : list.items()) texts.push_back(item.text());
+  return texts;
+}
+
+Field read_field(const Node& node) {
+  node.allow_only({"type", "help", "unit", "optional", "default", "shape", "axis", "choices",
+                   "minimum", "maximum", "columns"});
+  if (!is_name(node.key())) node.refuse("a name has only letters, digits and underscores.");
+  Field field{.name = node.key(),
+              .type = read_choice<Field::Type>(node.at("type"), type_names),
+              .help = node.text_or("help"),
+              .unit = node.text_or("unit"),
+              .axis = node.text_or("axis")};
+  if (const Node* optional = node.find("optional")) field.optional = optional->flag();
+  if (const Node* value = node.find("default")) {
+    field.default_value = *value;
+    field.default_value->place = {};
+  }
+  if (const Node* shape = node.find("shape")) {
+    field.broadcasts = shape->is_text("broadcast");
+    if (!field.broadcasts) field.shape = read_texts(*shape);
+  }
+  if (const Node* choices = node.find("choices")) field.choices = read_texts(*choices);
+  if (const Node* least = node.find("minimum")) field.minimum = least->integer(-field.maximum);
+  if (const Node* most = node.find("maximum")) field.maximum = most->integer(field.minimum);
+  if (field.type == Field::Type::table) field.columns = read_fields(node.at("columns"));
+  return field;
+}
+
+}  // namespace
+
+std::string_view name_of(Field::Type type) { return type_names.at(static_cast<std::size_t>(type)); }
+std::string_view name_of(Manifest::Kind kind) {
+  return kind_names.at(static_cast<std::size_t>(kind));
+}
+
+bool is_name(std::string_view text) {
+  const auto allowed = [](unsigned char c) { return std::isalnum(c) || c == '_' || c >= 0x80; };
+  return !text.empty() && !std::isdigit(static_cast<unsigned char>(text[0])) &&
+         std::ranges::all_of(text, allowed);
+}
+
+const Field* find_field(const std::vector<Field>& fields, std::string_view name) {
+  const auto found = std::ranges::find(fields, name, &Field::name);
+  return found == fields.end() ? nullptr : &*found;
+}
+
+std::vector<Field> read_fields(const Node& object) {
+  std::vector<Field> fields;
+  for (const Node& member : object.members()) fields.push_back(read_field(member));
+  return fields;
+}
+
+Manifest Manifest::read(const Node& root) {
+  if (const Node& abi = root.at("abi"); abi.integer() != GP_ABI_VERSION) {
+    abi.refuse(
+        fmt::format("the plugin is for ABI version {}, but this geoplumb has version {}.\n"
+                    "Get a build of the plugin for version {}.",
+                    abi.integer(), GP_ABI_VERSION, GP_ABI_VERSION));
+  }
+  root.allow_only(
+      {"name", "version", "kind", "abi", "library", "summary", "traits", "inputs", "outputs"});
+  Manifest manifest;
+  manifest.name = root.at("name").text();
+  manifest.version = root.at("version").text();
+  manifest.library = root.at("library").text();
+  manifest.summary = root.at("summary").text();
+  manifest.kind = read_choice<Kind>(root.at("kind"), kind_names);
+  if (const Node* traits = root.find("traits")) manifest.traits = read_texts(*traits);
+  if (const Node* inputs = root.find("inputs")) manifest.inputs = read_fields(*inputs);
+  if (const Node* outputs = root.find("outputs")) manifest.outputs = read_fields(*outputs);
+  if (manifest.kind == Kind::forward && manifest.outputs.empty()) {
+    root.refuse("a forward model needs \"outputs\".");
+  }
+  return manifest;
+}
+
+bool Manifest::has_trait(std::string_view trait) const {
+  return std::ranges::find(traits, trait) != traits.end();
+}
+
+}  // namespace geoplumb

@@ -1,0 +1,49 @@
+// plugin.json: what a plugin is, takes and gives. docs/plugin-authors.md describes the format.
+#pragma once
+
+#include <optional>
+
+#include "core/document/node.hpp"
+
+namespace geoplumb {
+
+// An input, an output or a column.
+struct Field {
+  enum class Type { array, number, integer, flag, text, labels, table, prior, priors, sampler };
+
+  std::string name;
+  Type type = Type::array;
+  std::string help = {}, unit = {};
+  bool optional = false;
+  std::optional<Node> default_value = {};
+  // The names of the axes. A name stands for the same axis throughout a manifest.
+  std::optional<std::vector<std::string>> shape = {};
+  bool broadcasts = false;  // to the shape of the prior's point
+  std::string axis = {};    // that a column's distinct labels make up
+  std::vector<std::string> choices = {};
+  std::int64_t minimum = 0, maximum = std::numeric_limits<std::int64_t>::max();
+  std::vector<Field> columns = {};
+};
+
+std::string_view name_of(Field::Type type);
+const Field* find_field(const std::vector<Field>& fields, std::string_view name);
+std::vector<Field> read_fields(const Node& object);
+
+struct Manifest {
+  enum class Kind { forward, prior, sampler };
+
+  static Manifest read(const Node& root);
+  bool has_trait(std::string_view trait) const;
+
+  std::string name, version, library, summary;
+  Kind kind = Kind::forward;
+  std::vector<std::string> traits;
+  std::vector<Field> inputs, outputs;
+};
+
+std::string_view name_of(Manifest::Kind kind);
+
+// Letters, digits and underscores, with no digit first: safe in a reference and as a file's name.
+bool is_name(std::string_view text);
+
+}  // namespace geoplumb

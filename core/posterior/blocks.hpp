@@ -1,0 +1,47 @@
+// A whole model from its blocks. Blocks fall into groups that depend on the model alone. Each
+// group adds into its own cotangents, and those are added in order, so the result has the same
+// bits on any number of threads.
+#pragma once
+
+#include "core/posterior/forward_model.hpp"
+
+namespace geoplumb {
+
+// Lists of arrays as in abi/forward.h. Each function returns false if the plugin rejects.
+class Blocks {
+ public:
+  // Keeps the states of as many blocks as fit `state_budget` (in doubles), and takes them off it.
+  // The other blocks are computed again for each derivative.
+  Blocks(ForwardModel& model, std::vector<Index> input_sizes, Index& state_budget);
+
+  bool compute(const double* const* varying, double* const* outputs, bool keep_state,
+               Rejection& rejection);
+  // Both follow a `compute` that kept its state, and take the same arrays.
+  bool pullback(const double* const* varying, double* const* outputs,
+                const double* const* output_cotangents, double* const* input_cotangents,
+                Rejection& rejection);
+  bool pushforward(const double* const* varying, double* const* outputs,
+                   const double* const* input_tangents, double* const* output_tangents,
+                   Rejection& rejection);
+
+ private:
+  struct Group {
+    Index begin = 0, end = 0;
+    bool accepted = true;
+    Rejection rejection;
+    std::vector<Numbers> cotangents;
+    std::vector<double*> cotangent_list;
+  };
+  template <class Call>
+  bool for_each_block(Rejection& rejection, Call&& call);
+  gp_status recall_state(void* instance, Index block, const double* const* varying,
+                         double* const* outputs, gp_message* message, double*& state);
+
+  ForwardModel& model_;
+  std::vector<Index> input_sizes_;
+  std::vector<Group> groups_;
+  std::vector<Index> state_offsets_;  // -1 for a state that is not kept
+  Numbers states_;
+};
+
+}  // namespace geoplumb

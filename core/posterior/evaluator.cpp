@@ -1,0 +1,204 @@
+#include "core/posterior/evaluator.hpp"
+
+#include <algorithm>
+
+#include "core/posterior/gather_stage.hpp"
+#include "core/posterior/posterior.hpp"
+
+namespace geoplumb {
+namespace {
+
+using Kind = Graph::Node::Kind;
+
+std::vector<std::size_t> nodes_for(const Graph& graph, std::initializer_list<Kind> kinds) {
+  const std::vector<bool> needed = graph.needed_for(kinds);
+  std::vector<std::size_t> nodes;
+  for (std::size_t n = 0; n < needed.size(); ++n) {
+    if (needed[n]) nodes.push_back(n);
+  }
+  return nodes;
+}
+
+// For each tensor, whether one observation alone reads it, and no prior adds to its cotangent.
+std::vector<bool> find_pure_predictions(const Graph& graph, const Workspace& workspace) {
+  std::vector<bool> pure(graph.tensors.size());
+  for (const Observation& observation : graph.observations) {
+    pure[observation.predicted.tensor] = workspace.readers[observation.predicted.tensor] == 1;
+  }
+  for (const Parameter& parameter : graph.parameters) pure[parameter.value.tensor] = false;
+  return pure;
+}
+
+}  // namespace
+
+Evaluator::Evaluator(Posterior& posterior)
+    : graph_(posterior.graph()),
+      workspace_(graph_),
+      density_nodes_(nodes_for(graph_, {Kind::parameter, Kind::observation})),
+      prior_nodes_(nodes_for(graph_, {Kind::parameter})),
+      prediction_nodes_(nodes_for(graph_, {Kind::parameter, Kind::gather, Kind::model})),
+      spare_gradient_(graph_.dimension()) {
+  const std::vector<bool> pure = find_pure_predictions(graph_, workspace_);
+  for (Index tensor = 0; tensor < std::ssize(pure); ++tensor) {
+    if (!pure[tensor]) cleared_tensors_.push_back(tensor);
+  }
+  Index state_budget = posterior.state_budget();
+  for (const Graph::Node node : graph_.nodes) {
+    if (node.kind == Kind::parameter) {
+      stages_.push_back(std::make_unique<ParameterStage>(
+          graph_.parameters[node.index], posterior.coordinates()[node.index], workspace_));
+    } else if (node.kind == Kind::gather) {
+      stages_.push_back(std::make_unique<GatherStage>(graph_.gathers[node.index], workspace_));
+    } else if (node.kind == Kind::model) {
+      const std::vector<Index> outputs = graph_.outputs_of(node);
+      const bool checks = std::ranges::any_of(
+          outputs, [&](Index tensor) { return !pure[tensor] && workspace_.readers[tensor] > 0; });
+      stages_.push_back(std::make_unique<ModelStage>(posterior.model(node.index), outputs, checks,
+                                                     workspace_, state_budget));
+    } else {
+      const Observation& observation = graph_.observations[node.index];
+      stages_.push_back(std::make_unique<ObservationStage>(
+          observation, pure[observation.predicted.tensor], workspace_));
+    }
+  }
+}
+
+const Numbers& Evaluator::values(const Value& array) const {
+  return array.varies() ? workspace_.values[array.tensor] : *array.numbers;
+}
+
+void Evaluator::clear_cotangents() {
+  for (const Index tensor : cleared_tensors_) std::ranges::fill(workspace_.cotangents[tensor], 0.0);
+}
+
+bool Evaluator::run_forward(const double* point, double* gradient) {
+  workspace_.point = point;
+  workspace_.gradient = gradient ? gradient : spare_gradient_.data();
+  workspace_.derivatives_follow = gradient != nullptr;
+  workspace_.log_prior = workspace_.log_likelihood = 0;
+  clear_cotangents();
+  for (const std::size_t node : density_nodes_) {
+    if (stages_[node]->forward()) continue;
+    if (graph_.nodes[node].kind == Kind::observation) blame_outputs(node);
+    return false;
+  }
+  return true;
+}
+
+bool Evaluator::run_backward() {
+  for (auto node = density_nodes_.rbegin(); node != density_nodes_.rend(); ++node) {
+    if (!stages_[*node]->pullback()) return false;
+  }
+  return true;
+}
+
+bool Evaluator::evaluate(const double* point, double likelihood_weight, double* gradient) {
+  workspace_.likelihood_weight = likelihood_weight;
+  if (!run_forward(point, gradient)) return false;
+  if (!gradient) return true;
+  if (!run_backward()) return false;
+  if (all_finite({gradient, spare_gradient_.size()})) return true;
+  blame_gradient(point, gradient);
+  return false;
+}
+
+// An observation may have rejected only because a model gave it a NaN.
+void Evaluator::blame_outputs(std::size_t rejecting_node) {
+  for (const std::size_t node : density_nodes_) {
+    if (node >= rejecting_node) return;
+    if (graph_.nodes[node].kind != Kind::model) continue;
+    if (!static_cast<ModelStage&>(*stages_[node]).check_outputs()) return;
+  }
+}
+
+// Repeats both passes, and looks for the first stage to spoil a cotangent.
+void Evaluator::blame_gradient(const double* point, double* gradient) {
+  const auto spoils = [&](std::size_t node) {
+    const auto has_nan = [](const Numbers& numbers) {
+      return std::ranges::any_of(numbers, [](double x) { return std::isnan(x); });
+    };
+    if (std::ranges::all_of(workspace_.cotangents, all_finite) &&
+        all_finite({gradient, spare_gradient_.size()})) {
+      return false;
+    }
+    const Binding* binding = graph_.binding_of(graph_.nodes[node]);
+    const bool is_nan = std::ranges::any_of(workspace_.cotangents, has_nan) ||
+                        std::any_of(gradient, gradient + spare_gradient_.size(),
+                                    [](double x) { return std::isnan(x); });
+    if (binding) {
+      workspace_.rejection.set(*binding, is_nan ? "in its gradient" : "the gradient is infinite",
+                               is_nan);
+    }
+    return true;
+  };
+  workspace_.rejection.set(*graph_.parameters[0].prior, "the gradient is not finite");
+  workspace_.point = point;
+  std::fill_n(gradient, spare_gradient_.size(), 0.0);
+  for (Numbers& cotangent : workspace_.cotangents) std::ranges::fill(cotangent, 0.0);
+  for (const std::size_t node : density_nodes_) {
+    if (!stages_[node]->forward() || spoils(node)) return;
+  }
+  for (auto node = density_nodes_.rbegin(); node != density_nodes_.rend(); ++node) {
+    if (!stages_[*node]->pullback() || spoils(*node)) return;
+  }
+}
+
+bool Evaluator::has_gauss_newton() const {
+  return std::ranges::all_of(density_nodes_,
+                             [&](std::size_t node) { return stages_[node]->can_push_forward(); });
+}
+
+bool Evaluator::gauss_newton(const double* point, Index count, const double* vectors,
+                             double* products) {
+  workspace_.likelihood_weight = 1;
+  if (!run_forward(point, spare_gradient_.data())) return false;
+  const Index dimension = std::ssize(spare_gradient_);
+  for (Index k = 0; k < count; ++k) {
+    workspace_.direction = vectors + k * dimension;
+    workspace_.gradient = products + k * dimension;
+    std::fill_n(workspace_.gradient, dimension, 0.0);
+    clear_cotangents();
+    for (const std::size_t node : density_nodes_) {
+      if (!stages_[node]->pushforward()) return false;
+    }
+    if (!run_backward()) return false;
+  }
+  return true;
+}
+
+bool Evaluator::choose_and_run(const Chooser& choose, const std::vector<std::size_t>& nodes,
+                               double* point) {
+  workspace_.derivatives_follow = false;
+  return std::ranges::all_of(nodes, [&](std::size_t node) {
+    if (graph_.nodes[node].kind == Kind::parameter) {
+      auto& parameter = static_cast<ParameterStage&>(*stages_[node]);
+      return choose(parameter) && (!point || parameter.encode(point));
+    }
+    return stages_[node]->forward() && (graph_.nodes[node].kind != Kind::model ||
+                                        static_cast<ModelStage&>(*stages_[node]).check_outputs());
+  });
+}
+
+bool Evaluator::compose(const Chooser& choose, double* point) {
+  return choose_and_run(choose, prior_nodes_, point);
+}
+
+bool Evaluator::predict(const Chooser& choose) {
+  return choose_and_run(choose, prediction_nodes_, nullptr);
+}
+
+bool Evaluator::decode(const double* point, double* values, double& log_prior) {
+  workspace_.point = point;
+  workspace_.gradient = spare_gradient_.data();
+  log_prior = 0;
+  const auto take = [&](ParameterStage& stage) {
+    if (!stage.forward()) return false;
+    std::ranges::copy(stage.values(), values + stage.parameter().offset);
+    // A value that rounds onto a limit may have no density in the user's units.
+    if (!stage.add_log_prior(log_prior)) log_prior = std::nan("");
+    return true;
+  };
+  return choose_and_run(std::cref(take), prior_nodes_, nullptr);
+}
+
+}  // namespace geoplumb

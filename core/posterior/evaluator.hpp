@@ -1,0 +1,61 @@
+// The graph at work on one thread: its stages run forward for the density, and backward for the
+// gradient. A function that returns false has found the point impossible; rejection() says why.
+#pragma once
+
+#include <functional>
+
+#include "core/posterior/model_stage.hpp"
+#include "core/posterior/observation_stage.hpp"
+#include "core/posterior/parameter_stage.hpp"
+
+namespace geoplumb {
+
+class Posterior;
+
+// Sets a parameter's values, given those of the parameters that its prior depends on.
+using Chooser = std::function<bool(ParameterStage&)>;
+
+class Evaluator {
+ public:
+  explicit Evaluator(Posterior& posterior);
+
+  // `gradient` may be null. Allocates nothing.
+  bool evaluate(const double* point, double likelihood_weight, double* gradient);
+  double log_prior() const { return workspace_.log_prior; }
+  double log_likelihood() const { return workspace_.log_likelihood; }
+  const Rejection& rejection() const { return workspace_.rejection; }
+
+  // As in abi/target.h.
+  bool has_gauss_newton() const;
+  bool gauss_newton(const double* point, Index count, const double* vectors, double* products);
+
+  // Chooses each parameter's values, and writes the point that has them.
+  bool compose(const Chooser& choose, double* point);
+  // Chooses each parameter's values and runs the models on them, whatever the prior says of them.
+  bool predict(const Chooser& choose);
+  // Writes the parameters' values at a point, and the log prior in their units.
+  bool decode(const double* point, double* values, double& log_prior);
+
+  // As the last call left them.
+  const Numbers& values(const Value& array) const;
+
+  Workspace& workspace() { return workspace_; }
+  Stage& stage(std::size_t node) { return *stages_[node]; }
+  void clear_cotangents();
+
+ private:
+  bool run_forward(const double* point, double* gradient);
+  bool run_backward();
+  bool choose_and_run(const Chooser& choose, const std::vector<std::size_t>& nodes, double* point);
+  void blame_outputs(std::size_t rejecting_node);
+  void blame_gradient(const double* point, double* gradient);
+
+  const Graph& graph_;
+  Workspace workspace_;
+  std::vector<std::unique_ptr<Stage>> stages_;  // for each node
+  std::vector<std::size_t> density_nodes_, prior_nodes_, prediction_nodes_;
+  std::vector<Index> cleared_tensors_;
+  Numbers spare_gradient_;
+};
+
+}  // namespace geoplumb

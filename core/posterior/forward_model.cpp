@@ -1,0 +1,92 @@
+#include "core/posterior/forward_model.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace geoplumb {
+
+ForwardModel::ForwardModel(const Binding& binding, const Threads& threads,
+                           std::vector<std::string>* warnings)
+    : binding_(binding),
+      threads_(threads),
+      forward_(*binding.plugin().find<gp_forward_table>(GP_FORWARD_TABLE)),
+      gradient_(binding.plugin().find<gp_gradient_table>(GP_GRADIENT_TABLE)),
+      spare_states_(threads.count()),
+      outputs_{.kind = Value::Kind::record} {
+  instances_.push_back(create(warnings));
+  while (std::ssize(instances_) < threads.count()) instances_.emplace_back(nullptr, nullptr);
+
+  const ActivePlugin active(binding.plugin());
+  void* first = instances_[0].get();
+  read_outputs(first);
+  const Index blocks = forward_.block_count(first);
+  if (blocks < 1) binding.fail("it has no blocks.");
+  for (Index block = 0; block < blocks; ++block) {
+    const std::uint64_t bytes = gradient_ ? gradient_->state_size(first, block) : 0;
+    state_sizes_.push_back(static_cast<Index>((bytes + 63) / 64 * 8));
+  }
+  if (blocks > 1) check_rows(first);
+}
+
+Instance ForwardModel::create(std::vector<std::string>* warnings) const {
+  void* made = nullptr;
+  binding_.create(warnings, [&](const gp_setup* setup, gp_message* message) {
+    return forward_.create(setup, &made, message);
+  });
+  return {made, forward_.destroy};
+}
+
+double* ForwardModel::spare_state() {
+  Numbers& spare = spare_states_[Threads::current()];
+  if (spare.empty()) spare.resize(std::ranges::max(state_sizes_));
+  return spare.data();
+}
+
+void ForwardModel::read_outputs(void* first) {
+  const gp_value* record = forward_.outputs(first);
+  if (!record || record->part_count < 1) binding_.fail("it has no outputs.");
+  const std::vector<Field>& listed = binding_.plugin().manifest.outputs;
+  for (const gp_value* output : std::span(record->parts, record->part_count)) {
+    const Value& value =
+        outputs_.parts.emplace_back(Value{.name = output->name, .shape = shape_of(*output)});
+    const Field* field = find_field(listed, value.name);
+    if (!field) binding_.fail(fmt::format("its manifest has no output \"{}\".", value.name));
+    if (std::ranges::any_of(value.shape, [](const Axis& axis) { return axis.length < 1; }) ||
+        (field->shape && field->shape->size() != value.shape.size())) {
+      binding_.fail(
+          fmt::format("its output \"{}\" has the shape {}, which is empty or is not "
+                      "that of its manifest.",
+                      value.name, describe(value.shape)));
+    }
+  }
+  for (const Field& field : listed) {
+    if (!field.optional && !outputs_.part(field.name)) {
+      binding_.fail(fmt::format("it lacks the output \"{}\" of its manifest.", field.name));
+    }
+  }
+}
+
+void ForwardModel::check_rows(void* first) const {
+  if (!forward_.block_rows) binding_.fail("it does not say which rows its blocks fill.");
+  for (Index output = 0; output < std::ssize(outputs_.parts); ++output) {
+    const Value& value = outputs_.parts[output];
+    const auto fail = [&] {
+      binding_.fail(fmt::format("its blocks do not fill each row of \"{}\" once.", value.name));
+    };
+    std::vector<bool> filled(value.size());
+    for (Index block = 0; block < block_count(); ++block) {
+      gp_rows rows{sizeof rows, 0, 0, nullptr};
+      forward_.block_rows(first, block, output, &rows);
+      for (const Index row : std::span(rows.rows, rows.count)) {
+        for (Index i = row * rows.row_size; i < (row + 1) * rows.row_size; ++i) {
+          if (i < 0 || i >= std::ssize(filled) || filled[i]) fail();
+          filled[i] = true;
+        }
+      }
+    }
+    if (std::find(filled.begin(), filled.end(), false) != filled.end()) fail();
+  }
+}
+
+}  // namespace geoplumb

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "core/posterior/stage.hpp"
+
+namespace geoplumb {
+
+class GatherStage final : public Stage {
+ public:
+  GatherStage(const Gather& gather, Workspace& workspace)
+      : gather_(gather), indices_(*gather.indices), workspace_(workspace) {}
+
+  bool forward() override { return pick(workspace_.values); }
+  bool pushforward() override { return pick(workspace_.tangents); }
+  bool pullback() override {
+    Numbers& from = workspace_.cotangents[gather_.from];
+    const Numbers& to = workspace_.cotangents[gather_.to];
+    for (std::size_t i = 0; i < to.size(); ++i) from[indices_[i]] += to[i];
+    return true;
+  }
+
+ private:
+  bool pick(std::vector<Numbers>& arrays) const {
+    const Numbers& from = arrays[gather_.from];
+    Numbers& to = arrays[gather_.to];
+    for (std::size_t i = 0; i < to.size(); ++i) to[i] = from[indices_[i]];
+    return true;
+  }
+
+  const Gather& gather_;
+  const std::vector<Index>& indices_;
+  Workspace& workspace_;
+};
+
+}  // namespace geoplumb

@@ -1,0 +1,180 @@
+#include "core/posterior/gradient_check.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace geoplumb {
+namespace {
+
+double dot(std::span<const double> left, std::span<const double> right) {
+  return std::inner_product(left.begin(), left.end(), right.begin(), 0.0);
+}
+
+double root_mean_square(std::span<const double> numbers) {
+  const double result = std::sqrt(dot(numbers, numbers) / static_cast<double>(numbers.size()));
+  return result > 0 ? result : 1;
+}
+
+// One stage as the scalar function  its log density + weights . its outputs.
+class StageTest {
+ public:
+  StageTest(Evaluator& evaluator, const Graph& graph, std::size_t node, RandomStream& random)
+      : workspace_(evaluator.workspace()),
+        stage_(evaluator.stage(node)),
+        inputs_(graph.inputs_of(graph.nodes[node])),
+        outputs_(graph.outputs_of(graph.nodes[node])),
+        dimension_(graph.dimension()),
+        random_(random) {
+    for (const Index tensor : outputs_) {
+      const Numbers& output = workspace_.values[tensor];
+      weights_.push_back(noise(output.size(), 1 / root_mean_square(output)));
+    }
+  }
+
+  // The worst of three directions in `input`, each at the step that suits it best.
+  double against_differences(std::span<double> input, std::span<const double> cotangent) {
+    if (!value() || !pull_back()) return std::nan("");
+    const Numbers base(input.begin(), input.end()), gradient(cotangent.begin(), cotangent.end());
+    const double typical = root_mean_square(base);
+    double worst = 0;
+    for (int trial = 0; trial < 3; ++trial) {
+      Numbers direction = noise(base.size(), 1), terms(base.size());
+      for (std::size_t i = 0; i < base.size(); ++i) {
+        direction[i] *= std::abs(base[i]) + 0.01 * typical;
+        terms[i] = direction[i] * gradient[i];
+      }
+      const auto at = [&](double step) {
+        for (std::size_t i = 0; i < base.size(); ++i) input[i] = base[i] + step * direction[i];
+        return value();
+      };
+      double best = std::nan("");
+      for (const double step : {1e-5, 1e-3, 1e-7, 1e-4, 1e-6, 1e-9, 1e-11}) {
+        const auto above = at(step), below = at(-step);
+        if (!above || !below) continue;
+        const double slope = (*above - *below) / (2 * step);
+        // A slope that rounding hides counts as zero, but only at the longer steps.
+        const double hidden = 1e-6 * std::abs(*above);
+        const double size = std::max({std::abs(slope), std::sqrt(dot(terms, terms)), hidden});
+        best = std::fmin(best, size > 0 ? std::abs(slope - dot(direction, gradient)) / size : 0);
+        if (best < 1e-7) break;
+      }
+      worst = std::isnan(worst) || best <= worst ? worst : best;
+      at(0);
+    }
+    return worst;
+  }
+
+  // Compares weights . (J v) with (J^T weights) . v.
+  double against_pushforward() {
+    if (!value()) return std::nan("");
+    const Numbers direction = noise(dimension_, 1);
+    workspace_.direction = direction.data();
+    for (const Index tensor : inputs_) {
+      const Numbers& input = workspace_.values[tensor];
+      std::ranges::copy(noise(input.size(), root_mean_square(input)),
+                        workspace_.tangents[tensor].begin());
+    }
+    clear();
+    if (!stage_.pushforward() || !pull_back()) return std::nan("");
+    double forward = 0, size = 0;
+    for (std::size_t k = 0; k < outputs_.size(); ++k) {
+      const Numbers& tangent = workspace_.tangents[outputs_[k]];
+      forward += dot(weights_[k], tangent);
+      size += root_mean_square(weights_[k]) * std::sqrt(dot(tangent, tangent));
+    }
+    double backward = dot({workspace_.gradient, dimension_}, direction);
+    for (Index tensor = 0; tensor < std::ssize(workspace_.values); ++tensor) {
+      if (std::ranges::find(inputs_, tensor) == inputs_.end()) continue;
+      backward += dot(workspace_.cotangents[tensor], workspace_.tangents[tensor]);
+    }
+    return forward == backward ? 0 : std::abs(forward - backward) / (size + std::abs(backward));
+  }
+
+ private:
+  Numbers noise(std::size_t count, double scale) {
+    Numbers numbers(count);
+    random_.normal(std::ssize(numbers), numbers.data());
+    for (double& number : numbers) number *= scale;
+    return numbers;
+  }
+  void clear() {
+    for (Numbers& cotangent : workspace_.cotangents) std::ranges::fill(cotangent, 0.0);
+    std::fill_n(workspace_.gradient, dimension_, 0.0);
+  }
+  std::optional<double> value() {
+    clear();
+    workspace_.log_prior = workspace_.log_likelihood = 0;
+    if (!stage_.forward()) return {};
+    double sum = workspace_.log_prior + workspace_.log_likelihood;
+    for (std::size_t k = 0; k < outputs_.size(); ++k) {
+      sum += dot(weights_[k], workspace_.values[outputs_[k]]);
+    }
+    return sum;
+  }
+  bool pull_back() {
+    for (std::size_t k = 0; k < outputs_.size(); ++k) {
+      Numbers& cotangent = workspace_.cotangents[outputs_[k]];
+      std::ranges::transform(cotangent, weights_[k], cotangent.begin(), std::plus());
+    }
+    return stage_.pullback();
+  }
+
+  Workspace& workspace_;
+  Stage& stage_;
+  std::vector<Index> inputs_, outputs_;
+  std::size_t dimension_;
+  RandomStream& random_;
+  std::vector<Numbers> weights_;
+};
+
+// The varying inputs in a tree of inputs.
+void collect(const Value& value, std::vector<const Value*>& varying) {
+  if (value.varies()) varying.push_back(&value);
+  for (const Value& part : value.parts) collect(part, varying);
+}
+
+}  // namespace
+
+std::vector<GradientTest> check_gradients(Posterior& posterior, const Numbers& point) {
+  using Kind = Graph::Node::Kind;
+  const Graph& graph = posterior.graph();
+  const std::vector<bool> used = graph.needed_for({Kind::parameter, Kind::observation});
+  Evaluator& evaluator = posterior.evaluator();
+  Workspace& workspace = evaluator.workspace();
+  RandomStream random({.purpose = StreamName::Purpose::check});
+  Numbers moved = point, gradient(point.size());
+
+  std::vector<GradientTest> tests;
+  for (std::size_t n = 0; n < graph.nodes.size(); ++n) {
+    const Graph::Node node = graph.nodes[n];
+    const Binding* binding = graph.binding_of(node);
+    if (!binding || !used[n]) continue;
+    evaluator.evaluate(moved.data(), 1, gradient.data());
+    StageTest test(evaluator, graph, n, random);
+    const auto by_tensor = [&](const std::string& name, Index tensor) {
+      tests.push_back(
+          {binding, "by " + name,
+           test.against_differences(workspace.values[tensor], workspace.cotangents[tensor])});
+    };
+
+    if (node.kind == Kind::parameter) {
+      const Parameter& parameter = graph.parameters[node.index];
+      const auto own = [&](Numbers& whole) {
+        return std::span(whole).subspan(parameter.offset, parameter.value.size());
+      };
+      tests.push_back(
+          {binding, "by " + parameter.name, test.against_differences(own(moved), own(gradient))});
+    } else if (node.kind == Kind::observation) {
+      by_tensor("the prediction", graph.observations[node.index].predicted.tensor);
+    }
+    std::vector<const Value*> varying;
+    collect(binding->inputs(), varying);
+    for (const Value* input : varying) by_tensor(input->name, input->tensor);
+    if (node.kind != Kind::observation && evaluator.stage(n).can_push_forward()) {
+      tests.push_back({binding, "pushforward", test.against_pushforward()});
+    }
+  }
+  return tests;
+}
+
+}  // namespace geoplumb

@@ -1,0 +1,53 @@
+// A parameter: its values from its part of the point, and its prior.
+#pragma once
+
+#include "core/posterior/prior_instance.hpp"
+#include "core/posterior/random.hpp"
+#include "core/posterior/stage.hpp"
+
+namespace geoplumb {
+
+// What a parameter's part of the point holds.
+enum class Coordinate {
+  plain,     // its values
+  interval,  // the log or logit of bounded values
+  normal,    // the prior's standard normal variables
+};
+
+class ParameterStage final : public Stage {
+ public:
+  ParameterStage(const Parameter& parameter, Coordinate coordinate, Workspace& workspace);
+
+  bool forward() override;
+  bool pullback() override;
+  bool pushforward() override;
+
+  const Parameter& parameter() const { return parameter_; }
+  const PriorInstance& prior() const { return prior_; }
+  Numbers& values() { return values_; }
+
+  // These need the prior's inputs to be up to date, and work on values().
+  // Adds the log prior in the user's units to `total`, and its gradients to the cotangents.
+  bool add_log_prior(double& total);
+  bool encode(double* point);
+  // From the prior within the bounds. For an improper one, somewhere within the bounds.
+  bool set_to_draw(RandomStream& random);
+  bool set_to_median();
+
+ private:
+  bool set_to_quantiles();
+  bool inside() const;
+
+  const Parameter& parameter_;
+  Coordinate coordinate_;
+  Workspace& workspace_;
+  PriorInstance prior_;
+  ArrayLists inputs_;
+  Numbers& values_;
+  Numbers& cotangent_;
+  Numbers scratch_, slopes_, minus_ones_;
+  // Of the prior within the bounds; kept while the prior's inputs are constant.
+  std::optional<double> log_mass_;
+};
+
+}  // namespace geoplumb

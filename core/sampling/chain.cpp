@@ -1,0 +1,255 @@
+#include "core/sampling/chain.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <mutex>
+
+#include "core/errors.hpp"
+
+namespace geoplumb {
+
+void Tally::add(const Tally& other) {
+  gradients += other.gradients;
+  rejections.resize(std::max(rejections.size(), other.rejections.size()));
+  not_a_numbers.resize(rejections.size());
+  std::ranges::transform(rejections, other.rejections, rejections.begin(), std::plus());
+  std::ranges::transform(not_a_numbers, other.not_a_numbers, not_a_numbers.begin(), std::plus());
+}
+
+struct Chain::Services {
+  // No exception may cross the sampler's code, so the chain keeps it until the sampler returns.
+  template <class Body>
+  static gp_status guard(void* context, Body&& body) noexcept {
+    Chain& chain = *static_cast<Chain*>(context);
+    try {
+      return body(chain) ? GP_OK : GP_REJECT;
+    } catch (...) {
+      chain.target_error_ = std::current_exception();
+      return GP_FAILED;
+    }
+  }
+
+  static void count(Chain& chain, const Evaluator& evaluator, bool possible, bool with_gradient) {
+    if (with_gradient) ++chain.tally_.gradients;
+    if (possible) return;
+    const Graph& graph = chain.posterior_.graph();
+    const Rejection& rejection = evaluator.rejection();
+    for (std::size_t n = 0; n < graph.nodes.size(); ++n) {
+      if (graph.binding_of(graph.nodes[n]) != rejection.binding) continue;
+      ++(rejection.not_a_number ? chain.tally_.not_a_numbers : chain.tally_.rejections)[n];
+    }
+  }
+
+  static gp_status evaluate(void* context, const double* point, double weight, double* log_prior,
+                            double* log_likelihood, double* gradient) {
+    return guard(context, [&](Chain& chain) {
+      Evaluator& evaluator = chain.posterior_.evaluator();
+      const bool possible = evaluator.evaluate(point, weight, gradient);
+      *log_prior = evaluator.log_prior();
+      *log_likelihood = evaluator.log_likelihood();
+      count(chain, evaluator, possible, gradient != nullptr);
+      return possible;
+    });
+  }
+
+  static gp_status multiply(void* context, const double* point, Index count, const double* vectors,
+                            double* products) {
+    return guard(context, [&](Chain& chain) {
+      chain.tally_.gradients += count;
+      return chain.posterior_.evaluator().gauss_newton(point, count, vectors, products);
+    });
+  }
+
+  static gp_status evaluate_batch(void* context, Index size, const double* points, double weight,
+                                  double* log_priors, double* log_likelihoods, double* gradients) {
+    return guard(context, [&](Chain& chain) {
+      const Index dimension = std::ssize(chain.point_);
+      std::mutex tally;
+      chain.posterior_.threads().for_each(size, [&](Index k) {
+        Evaluator& evaluator = chain.posterior_.evaluator();
+        const bool possible = evaluator.evaluate(points + k * dimension, weight,
+                                                 gradients ? gradients + k * dimension : nullptr);
+        constexpr double zero_density = -std::numeric_limits<double>::infinity();
+        log_priors[k] = possible ? evaluator.log_prior() : zero_density;
+        log_likelihoods[k] = possible ? evaluator.log_likelihood() : zero_density;
+        const std::scoped_lock lock(tally);
+        count(chain, evaluator, possible, gradients != nullptr);
+      });
+      return true;
+    });
+  }
+
+  static gp_status add_child(void* context, const gp_value* sampler) {
+    return guard(context, [&](Chain& chain) {
+      const Value* inputs = chain.binding_.tree().find(sampler);
+      if (chain.instance_ || !inputs || !inputs->plugin ||
+          inputs->plugin->manifest.kind != Manifest::Kind::sampler) {
+        chain.binding_.fail("a child must be a sampler among its inputs, added at set-up.");
+      }
+      if (!inputs->plugin->manifest.has_trait("reflects") && chain.space_.has_walls()) {
+        inputs->place.refuse(
+            "this sampler cannot bounce off limits.\nSet the step's \"boundary\" to "
+            "\"transform\".");
+      }
+      const Binding& binding = *chain.child_bindings_.emplace_back(
+          std::make_unique<const Binding>(*inputs, Value{.kind = Value::Kind::record}));
+      StreamName stream = chain.stream_;
+      stream.child = (stream.child << 16) + chain.children_.size() + 1;
+      chain.children_.push_back(
+          std::make_unique<Chain>(binding, chain.posterior_, chain.space_, stream));
+      return true;
+    });
+  }
+
+  static gp_status advance_children(void* context, const double* weights, double* points,
+                                    double* log_priors, double* log_likelihoods) {
+    return guard(context, [&](Chain& chain) {
+      const Index dimension = std::ssize(chain.point_);
+      chain.posterior_.threads().for_each(std::ssize(chain.children_), [&](Index k) {
+        Chain& child = *chain.children_[k];
+        std::copy_n(points + k * dimension, dimension, child.point_.begin());
+        // Children may see different targets, so each pools with itself alone.
+        if (child.step(chain.warmup_progress_, weights[k])) child.merge({child.share()});
+        std::ranges::copy(child.point_, points + k * dimension);
+        log_priors[k] = child.log_prior_;
+        log_likelihoods[k] = child.log_likelihood_;
+      });
+      return true;
+    });
+  }
+
+  static const void* find(void* context, const char* name) {
+    static const gp_gauss_newton_service gauss_newton{sizeof gauss_newton, multiply};
+    static const gp_batch_service batch{sizeof batch, evaluate_batch};
+    static const gp_children_service children{sizeof children, add_child, advance_children};
+    const std::string_view id = name;
+    if (id == GP_BATCH_SERVICE) return &batch;
+    if (id == GP_CHILDREN_SERVICE) return &children;
+    const auto offered = [](Chain& chain) {
+      return chain.posterior_.evaluator().has_gauss_newton();
+    };
+    return id == GP_GAUSS_NEWTON_SERVICE && guard(context, offered) == GP_OK ? &gauss_newton
+                                                                             : nullptr;
+  }
+};
+
+template <class Body>
+void Chain::run_sampler(Body&& body) {
+  try {
+    body();
+  } catch (const RunError&) {
+    if (!target_error_) throw;
+  }
+  if (target_error_) std::rethrow_exception(std::exchange(target_error_, nullptr));
+}
+
+Chain::Chain(const Binding& sampler, Posterior& posterior, const Space& space,
+             const StreamName& stream, std::vector<std::string>* warnings)
+    : binding_(sampler),
+      posterior_(posterior),
+      space_(space),
+      stream_(stream),
+      table_(*sampler.plugin().find<gp_sampler_table>(GP_SAMPLER_TABLE)),
+      pooling_(sampler.plugin().find<gp_pooling_table>(GP_POOLING_TABLE)),
+      target_{sizeof target_, this, Services::evaluate, Services::find},
+      instance_(nullptr, table_.destroy),
+      point_(space.abi().dimension) {
+  tally_.rejections.resize(posterior.graph().nodes.size());
+  tally_.not_a_numbers = tally_.rejections;
+  run_sampler([&] {
+    void* made = nullptr;
+    binding_.create(warnings, [&](const gp_setup* setup, gp_message* message) {
+      return table_.create(setup, &space.abi(), &target_, &made, message);
+    });
+    instance_.reset(made);
+  });
+  const ActivePlugin active(sampler.plugin());
+  const gp_value* record = table_.statistics(instance_.get());
+  for (Index k = 0; record && k < record->part_count; ++k) {
+    const char* name = record->parts[k]->name;
+    const Field* field = find_field(sampler.plugin().manifest.outputs, name);
+    if (!field) sampler.fail(fmt::format("its manifest has no output \"{}\".", name));
+    fields_.push_back(*field);
+  }
+  statistics_.resize(fields_.size());
+}
+
+bool Chain::step(double warmup_progress, double likelihood_weight) {
+  warmup_progress_ = warmup_progress;
+  stream_.iteration = iteration_++;
+  RandomStream random(stream_);
+  gp_step step{sizeof step,
+               &target_,
+               random.abi(),
+               warmup_progress,
+               likelihood_weight,
+               point_.data(),
+               statistics_.data(),
+               0,
+               0,
+               0};
+  run_sampler([&] {
+    binding_.require(
+        [&](gp_message* message) { return table_.step(instance_.get(), &step, message); });
+  });
+  if (!all_finite(point_)) binding_.fail("it returned NaN or infinity in its point.");
+  log_prior_ = step.log_prior;
+  log_likelihood_ = step.log_likelihood;
+  return pooling_ && step.wants_pooling != 0 && warmup_progress < 1;
+}
+
+Bytes Chain::write(decltype(gp_sampler_table::save) function) const {
+  Bytes bytes;
+  for (int pass = 0; pass < 2; ++pass) {
+    std::uint64_t length = 0;
+    binding_.require([&](gp_message* message) {
+      return function(instance_.get(), bytes.data(), bytes.size(), &length, message);
+    });
+    bytes.resize(length);
+  }
+  return bytes;
+}
+
+Bytes Chain::share() const { return write(pooling_->share); }
+
+void Chain::merge(const std::vector<Bytes>& shares) {
+  std::vector<const void*> starts;
+  std::vector<std::uint64_t> lengths;
+  for (const Bytes& bytes : shares) {
+    starts.push_back(bytes.data());
+    lengths.push_back(bytes.size());
+  }
+  binding_.require([&](gp_message* message) {
+    return pooling_->merge(instance_.get(), std::ssize(shares), starts.data(), lengths.data(),
+                           message);
+  });
+}
+
+ChainState Chain::save() const {
+  ChainState state{iteration_, point_, tally_, write(table_.save), {}};
+  for (const auto& child : children_) state.children.push_back(child->save());
+  return state;
+}
+
+void Chain::load(const ChainState& state) {
+  if (state.point.size() != point_.size() || state.children.size() != children_.size() ||
+      state.tally.rejections.size() != tally_.rejections.size()) {
+    throw RunError("the saved chain does not belong to this pipeline.");
+  }
+  iteration_ = state.iteration;
+  point_ = state.point;
+  tally_ = state.tally;
+  binding_.require([&](gp_message* message) {
+    return table_.load(instance_.get(), state.sampler.data(), state.sampler.size(), message);
+  });
+  for (std::size_t k = 0; k < children_.size(); ++k) children_[k]->load(state.children[k]);
+}
+
+Tally Chain::tally() const {
+  Tally total = tally_;
+  for (const auto& child : children_) total.add(child->tally());
+  return total;
+}
+
+}  // namespace geoplumb

@@ -1,0 +1,197 @@
+#include "core/sampling/ensemble.hpp"
+
+#include <algorithm>
+#include <mutex>
+
+#include "core/errors.hpp"
+
+namespace geoplumb {
+namespace {
+
+// Short turns keep the chains level, so that they reach a meeting or the end together.
+constexpr auto turn_length = std::chrono::milliseconds(5);
+
+bool must_pause(const Stretch& stretch, Clock::time_point now) {
+  return now >= stretch.pause || (stretch.interrupted && *stretch.interrupted);
+}
+
+}  // namespace
+
+Ensemble::Ensemble(const Graph& graph, const Binding& sampler, const Schedule& schedule,
+                   std::uint64_t seed, Index number, Threads& threads,
+                   std::vector<std::string>* warnings)
+    : sampler_(sampler),
+      schedule_(schedule),
+      stream_{seed, StreamName::Purpose::step, static_cast<std::uint64_t>(number) << 32},
+      threads_(threads),
+      posterior_(graph, threads, choose_coordinates(graph, sampler, schedule.boundary)),
+      space_(posterior_),
+      progress_(schedule.chains),
+      values_(schedule.chains, Numbers(graph.dimension())) {
+  for (Index c = 0; c < schedule.chains; ++c) {
+    StreamName stream = stream_;
+    stream.owner += c;
+    chains_.push_back(
+        std::make_unique<Chain>(sampler, posterior_, space_, stream, c == 0 ? warnings : nullptr));
+    progress_[c].statistics.resize(statistic_fields().size());
+    progress_[c].warmup = schedule.warmup == 0 ? 1 : 0;
+  }
+}
+
+void Ensemble::start(const std::vector<Numbers>& ends) {
+  const auto start_chain = [&](Index c) {
+    double* point = chains_[c]->point().data();
+    if (ends.empty()) {
+      const StreamName stream{stream_.seed, StreamName::Purpose::start, stream_.owner + c};
+      std::ranges::copy(find_start(posterior_, stream), point);
+      return;
+    }
+    Evaluator& evaluator = posterior_.evaluator();
+    if (!evaluator.compose(given(ends[c % ends.size()]), point) ||
+        !evaluator.evaluate(point, 1, nullptr)) {
+      throw RunError(evaluator.rejection().describe() + "\nThat is where the last step ended.");
+    }
+  };
+  threads_.run(1, [&] { threads_.for_each(schedule_.chains, start_chain); });
+}
+
+EnsembleState Ensemble::save() const {
+  EnsembleState state{{}, progress_};
+  for (const auto& chain : chains_) state.chains.push_back(chain->save());
+  return state;
+}
+
+void Ensemble::load(const EnsembleState& state) {
+  for (std::size_t c = 0; c < chains_.size(); ++c) chains_[c]->load(state.chains.at(c));
+  progress_ = state.progress;
+}
+
+void Ensemble::advance(const Stretch& stretch) {
+  do take_turns(stretch);
+  while (pool() && !must_pause(stretch, Clock::now()));
+}
+
+void Ensemble::take_turns(const Stretch& stretch) {
+  const auto can_step = [&](Index c) {
+    return !progress_[c].waits_for_pooling && draws(c) < stretch.draws;
+  };
+  std::mutex mutex;
+  std::vector<bool> taken(chains_.size());
+  std::atomic<bool> failed = false;
+  // Hands back one chain and takes the free one that is furthest behind; -1 is none.
+  const auto swap = [&](Index old) {
+    const std::scoped_lock lock(mutex);
+    if (old >= 0) taken[old] = false;
+    Index next = -1;
+    if (failed || must_pause(stretch, Clock::now())) return next;
+    for (Index c = 0; c < schedule_.chains; ++c) {
+      if (taken[c] || !can_step(c)) continue;
+      if (next < 0 || chains_[c]->iteration() < chains_[next]->iteration()) next = c;
+    }
+    if (next >= 0) taken[next] = true;
+    return next;
+  };
+
+  threads_.run(schedule_.chains, [&] {
+    try {
+      for (Index c = swap(-1); c >= 0; c = swap(c)) {
+        const Clock::time_point end = Clock::now() + turn_length;
+        do step(c, stretch);
+        while (can_step(c) && Clock::now() < end);
+      }
+    } catch (...) {
+      failed = true;
+      throw;
+    }
+  });
+}
+
+void Ensemble::step(Index c, const Stretch& stretch) {
+  Chain& chain = *chains_[c];
+  Progress& progress = progress_[c];
+  progress.waits_for_pooling = chain.step(progress.warmup);
+  if (progress.warmup < 1) {
+    double share = static_cast<double>(chain.iteration()) / static_cast<double>(schedule_.warmup);
+    if (schedule_.max_seconds) {
+      // The clock has no say in the first fifth of its time, so that an ample limit changes no
+      // draw.
+      const std::chrono::duration<double> elapsed = Clock::now() - stretch.origin;
+      share = std::max(share, (elapsed.count() / (*schedule_.max_seconds / 2) - 0.2) / 0.8);
+    }
+    progress.warmup = std::clamp(share, progress.warmup, 1.0);
+    if (progress.warmup == 1) progress.warmup_gradients = chain.tally().gradients;
+    return;
+  }
+
+  const bool fresh = progress.steps_after_warmup++ % schedule_.thin == 0;
+  for (std::size_t k = 0; k < progress.statistics.size(); ++k) {
+    const bool sticks = !fresh && statistic_fields()[k].type == Field::Type::flag;
+    if (!sticks || progress.statistics[k] == 0) progress.statistics[k] = chain.statistics()[k];
+  }
+  if (progress.steps_after_warmup % schedule_.thin != 0) return;
+  const double log_prior = decode(c);
+  stretch.keep({c, log_prior + chain.log_likelihood(), chain.log_likelihood(), progress.statistics,
+                values_[c]});
+}
+
+double Ensemble::decode(Index c) {
+  double log_prior = 0;
+  if (!posterior_.evaluator().decode(chains_[c]->point().data(), values_[c].data(), log_prior)) {
+    sampler_.fail("it moved to an impossible point.");
+  }
+  return log_prior;
+}
+
+bool Ensemble::pool() {
+  std::vector<Index> waiting;
+  for (Index c = 0; c < schedule_.chains; ++c) {
+    if (progress_[c].waits_for_pooling) {
+      waiting.push_back(c);
+    } else if (progress_[c].warmup < 1) {
+      return false;
+    }
+  }
+  if (waiting.empty()) return false;
+  std::vector<Bytes> shares;
+  for (const Index c : waiting) shares.push_back(chains_[c]->share());
+  threads_.run(1, [&] {
+    threads_.for_each(std::ssize(waiting), [&](Index k) {
+      chains_[waiting[k]]->merge(shares);
+      progress_[waiting[k]].waits_for_pooling = false;
+    });
+  });
+  return true;
+}
+
+Index Ensemble::draws() const {
+  return std::ranges::min(progress_, {}, &Progress::steps_after_warmup).steps_after_warmup /
+         schedule_.thin;
+}
+
+double Ensemble::warmup_progress() const {
+  double sum = 0;
+  for (const Progress& progress : progress_) sum += progress.warmup;
+  return sum / static_cast<double>(progress_.size());
+}
+
+Tally Ensemble::tally() const {
+  Tally total;
+  for (const auto& chain : chains_) total.add(chain->tally());
+  return total;
+}
+
+Index Ensemble::sampling_gradients() const {
+  Index total = 0;
+  for (std::size_t c = 0; c < chains_.size(); ++c) {
+    if (progress_[c].warmup == 1)
+      total += chains_[c]->tally().gradients - progress_[c].warmup_gradients;
+  }
+  return total;
+}
+
+std::vector<Numbers> Ensemble::ends() {
+  for (Index c = 0; c < schedule_.chains; ++c) decode(c);
+  return values_;
+}
+
+}  // namespace geoplumb

@@ -1,0 +1,90 @@
+// The chains of one step, run over the threads. Which thread runs a chain, and where the work is
+// paused, changes no draw: each step has its own random stream, and chains meet only to pool.
+#pragma once
+
+#include <chrono>
+
+#include "core/sampling/chain.hpp"
+
+namespace geoplumb {
+
+using Clock = std::chrono::steady_clock;
+
+// How far a chain has come.
+struct Progress {
+  double warmup = 0;  // the share done
+  bool waits_for_pooling = false;
+  Index steps_after_warmup = 0;
+  Index warmup_gradients = 0;
+  // Since the last draw that was kept; a flag stays set, so that thinning hides no divergence.
+  std::vector<double> statistics;
+};
+
+struct EnsembleState {
+  std::vector<ChainState> chains;
+  std::vector<Progress> progress;
+};
+
+struct Draw {
+  Index chain;
+  double log_posterior;  // in the user's units
+  double log_likelihood;
+  std::span<const double> statistics, values;
+};
+
+// One stretch of work.
+struct Stretch {
+  Index draws = 0;  // a chain stops when it has kept this many
+  Clock::time_point pause = Clock::time_point::max();
+  const std::atomic<bool>* interrupted = nullptr;
+  // When the step would have begun, had it never been interrupted. The clock's limit on warm-up
+  // counts from here.
+  Clock::time_point origin = Clock::now();
+  // Called from any thread, but for one chain at a time and in order.
+  std::function<void(const Draw&)> keep;
+};
+
+class Ensemble {
+ public:
+  // `number` is the step's place in the pipeline.
+  Ensemble(const Graph& graph, const Binding& sampler, const Schedule& schedule, std::uint64_t seed,
+           Index number, Threads& threads, std::vector<std::string>* warnings = nullptr);
+
+  // Chain i starts at ends[i % ends.size()], in the user's units. With no ends it starts from the
+  // parameters' starts and priors.
+  void start(const std::vector<Numbers>& ends = {});
+  void load(const EnsembleState& state);
+  EnsembleState save() const;
+
+  // Returns when every chain has its draws, or else soon after the pause or an interruption.
+  void advance(const Stretch& stretch);
+
+  // The fewest of any chain.
+  Index draws() const;
+  Index draws(Index chain) const { return progress_[chain].steps_after_warmup / schedule_.thin; }
+  // The mean over the chains.
+  double warmup_progress() const;
+  Tally tally() const;
+  Index sampling_gradients() const;
+  const std::vector<Field>& statistic_fields() const { return chains_[0]->statistic_fields(); }
+  // Each chain's point in the user's units.
+  std::vector<Numbers> ends();
+
+ private:
+  void take_turns(const Stretch& stretch);
+  void step(Index chain, const Stretch& stretch);
+  double decode(Index chain);
+  bool pool();
+
+  const Binding& sampler_;
+  Schedule schedule_;
+  StreamName stream_;
+  Threads& threads_;
+  Posterior posterior_;
+  Space space_;
+  std::vector<std::unique_ptr<Chain>> chains_;
+  std::vector<Progress> progress_;
+  std::vector<Numbers> values_;
+};
+
+}  // namespace geoplumb

@@ -1,0 +1,114 @@
+#include "core/sampling/space.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace geoplumb {
+namespace {
+
+// With more unknowns a step bounces so often that the smooth map is cheaper.
+constexpr Index most_unknowns_to_reflect = 100;
+
+bool any_finite(const Numbers& numbers) {
+  return std::ranges::any_of(numbers, [](double x) { return std::isfinite(x); });
+}
+
+// The spread of some prior draws in each coordinate.
+Numbers survey_prior(Posterior& posterior) {
+  const Index dimension = posterior.graph().dimension();
+  RandomStream random({.purpose = StreamName::Purpose::survey});
+  Numbers point(dimension), mean(dimension), squares(dimension);
+  double count = 0;
+  for (int attempt = 0; attempt < 32; ++attempt) {
+    const auto draw = [&](ParameterStage& stage) { return stage.set_to_draw(random); };
+    if (!posterior.evaluator().compose(draw, point.data())) continue;
+    ++count;
+    for (Index i = 0; i < dimension; ++i) {
+      const double offset = point[i] - mean[i];
+      mean[i] += offset / count;
+      squares[i] += offset * (point[i] - mean[i]);
+    }
+  }
+  for (double& square : squares) square = count > 1 ? std::sqrt(square / (count - 1)) : 0;
+  return squares;
+}
+
+}  // namespace
+
+std::vector<Coordinate> choose_coordinates(const Graph& graph, const Binding& sampler,
+                                           Schedule::Boundary boundary) {
+  const bool can_reflect = sampler.plugin().manifest.has_trait("reflects");
+  if (boundary == Schedule::Boundary::reflect && !can_reflect) {
+    sampler.inputs()
+        .place.child("boundary")
+        .refuse("this sampler cannot bounce off limits.\nLeave \"boundary\" out.");
+  }
+  const bool reflects_flat = boundary == Schedule::Boundary::automatic && can_reflect &&
+                             graph.dimension() <= most_unknowns_to_reflect;
+  std::vector<Coordinate> coordinates;
+  for (const Parameter& parameter : graph.parameters) {
+    const Plugin& prior = parameter.prior->plugin();
+    const bool bounded = any_finite(parameter.lower) || any_finite(parameter.upper);
+    const bool has_map =
+        !parameter.truncated && prior.find<gp_normal_map_table>(GP_NORMAL_MAP_TABLE);
+    // A limit that depends on parameters is no fixed wall, but the normal map follows it.
+    const bool constant = parameter.prior->slots().empty();
+    const bool reflects = boundary == Schedule::Boundary::reflect
+                              ? constant || !has_map
+                              : reflects_flat && constant && prior.manifest.has_trait("flat");
+    if (bounded && reflects) {
+      coordinates.push_back(Coordinate::plain);
+    } else {
+      coordinates.push_back(has_map ? Coordinate::normal : Coordinate::interval);
+    }
+  }
+  return coordinates;
+}
+
+Space::Space(Posterior& posterior)
+    : lower_(posterior.graph().dimension(), -std::numeric_limits<double>::infinity()),
+      upper_(lower_.size(), std::numeric_limits<double>::infinity()),
+      scale_(survey_prior(posterior)),
+      abi_{sizeof abi_, std::ssize(lower_), lower_.data(), upper_.data(), scale_.data()} {
+  for (std::size_t p = 0; p < posterior.coordinates().size(); ++p) {
+    const Parameter& parameter = posterior.graph().parameters[p];
+    const Coordinate coordinate = posterior.coordinates()[p];
+    const bool proper = parameter.prior->plugin().find<gp_prior_table>(GP_PRIOR_TABLE)->draw;
+    for (Index i = 0; i < std::ssize(parameter.lower); ++i) {
+      const Index k = parameter.offset + i;
+      if (coordinate == Coordinate::plain) {
+        lower_[k] = parameter.lower[i];
+        upper_[k] = parameter.upper[i];
+      }
+      if (coordinate == Coordinate::normal) scale_[k] = 1;
+      const bool open = std::isinf(parameter.upper[i] - parameter.lower[i]);
+      if ((!proper && open) || !std::isfinite(scale_[k])) scale_[k] = 0;
+    }
+  }
+}
+
+bool Space::has_walls() const { return any_finite(lower_) || any_finite(upper_); }
+
+Numbers find_start(Posterior& posterior, const StreamName& stream) {
+  const Graph& graph = posterior.graph();
+  const bool fixed =
+      std::ranges::all_of(graph.parameters, [](const Parameter& each) { return !!each.start; });
+  const int attempts = fixed ? 1 : 1000;
+  Evaluator& evaluator = posterior.evaluator();
+  RandomStream random(stream);
+  Numbers point(graph.dimension()), gradient(point.size());
+  for (int attempt = 0; attempt < attempts; ++attempt) {
+    if (evaluator.compose(start_or_prior(&random), point.data()) &&
+        evaluator.evaluate(point.data(), 1, gradient.data())) {
+      return point;
+    }
+  }
+  evaluator.rejection().raise(
+      fixed ? "That is at the start; move it."
+            : fmt::format("None of {} draws from the prior was a possible start. Give the "
+                          "parameters a \"start\", or narrow their priors.",
+                          attempts));
+}
+
+}  // namespace geoplumb

@@ -1,0 +1,33 @@
+// The coordinates that a sampler works in.
+#pragma once
+
+#include <geoplumb/abi/target.h>
+
+#include "core/posterior/posterior.hpp"
+#include "core/sampling/schedule.hpp"
+
+namespace geoplumb {
+
+// For each parameter: its values between walls, its prior's standard normal variables, or else a
+// log or logit. Refuses if walls are asked of a sampler that cannot reflect.
+std::vector<Coordinate> choose_coordinates(const Graph& graph, const Binding& sampler,
+                                           Schedule::Boundary boundary);
+
+class Space {
+ public:
+  explicit Space(Posterior& posterior);
+  Space(const Space&) = delete;
+  Space& operator=(const Space&) = delete;
+  const gp_space& abi() const { return abi_; }
+  bool has_walls() const;
+
+ private:
+  Numbers lower_, upper_, scale_;
+  gp_space abi_;
+};
+
+// A point of positive density: the parameters' starts, and draws from the prior for the rest.
+// Throws if many tries find none.
+Numbers find_start(Posterior& posterior, const StreamName& stream);
+
+}  // namespace geoplumb

@@ -1,0 +1,89 @@
+// The host's form of abi/values.h: data, constants, and arrays that depend on parameters.
+#pragma once
+
+#include <geoplumb/abi/values.h>
+
+#include <boost/align/aligned_allocator.hpp>
+#include <span>
+
+#include "core/document/node.hpp"
+#include "core/values/shape.hpp"
+
+namespace geoplumb {
+
+struct Plugin;
+
+using Numbers = std::vector<double, boost::alignment::aligned_allocator<double, 64>>;
+
+// The text of a column's cells. A column of numbers keeps it too, since "007" may be a label.
+class Cells {
+ public:
+  void push(std::string_view cell) { ends_.push_back(text_.append(cell).size()); }
+  std::string_view operator[](Index row) const {
+    const std::size_t begin = row == 0 ? 0 : ends_[row - 1];
+    return std::string_view(text_).substr(begin, ends_[row] - begin);
+  }
+
+ private:
+  std::string text_;
+  std::vector<std::size_t> ends_;
+};
+
+// Where a value's elements were read.
+struct Origin {
+  std::string file;
+  std::string column = {};
+  std::shared_ptr<const std::vector<Index>> lines = {};  // of each row
+  // After broadcasting or leaving elements out: the original index of each element.
+  std::shared_ptr<const std::vector<Index>> elements = {};
+};
+
+struct Value {
+  enum class Kind : std::int64_t {
+    array = GP_ARRAY,
+    labels = GP_LABELS,
+    text = GP_TEXT,
+    flag = GP_FLAG,
+    table = GP_TABLE,
+    list = GP_LIST,
+    record = GP_RECORD,
+    plugin = GP_PLUGIN,
+  };
+
+  static Value array(Shape shape, Numbers numbers);
+  // From a number or a nested list, in which null is NaN.
+  static Value literal(const Node& node);
+
+  bool varies() const { return tensor >= 0; }
+  Index size() const { return size_of(shape); }
+  const Value* part(std::string_view part_name) const;
+  std::vector<std::string> part_names() const;
+  // As in "picks.csv:33, column "sigma"" or "element [2,0]"; empty for a lone number.
+  std::string locate(Index element) const;
+
+  // Each refuses at `place` unless the value is an array of numbers, with the stated property.
+  void require_numbers() const;
+  void require_constant() const;
+  void require_finite() const;
+  // A column as indices into its distinct labels.
+  Value as_labels() const;
+
+  Kind kind = Kind::array;
+  std::string name = {};
+  Shape shape = {};
+  std::shared_ptr<const Numbers> numbers = {};
+  Index tensor = -1;  // in the graph, if it depends on parameters
+  std::vector<std::string> texts = {};
+  std::vector<Value> parts = {};
+  const Plugin* plugin = nullptr;
+
+  Place place = {};
+  Origin origin = {};
+  std::shared_ptr<const Cells> cells = {};
+  Index first_text_row = -1;  // the first cell that is neither a number nor missing
+};
+
+// As nested lists.
+Node to_node(const Shape& shape, std::span<const double> numbers);
+
+}  // namespace geoplumb

@@ -1,0 +1,31 @@
+find_package(CLI11 2.1 REQUIRED)
+find_package(FastFloat REQUIRED)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(netcdf REQUIRED IMPORTED_TARGET netcdf)
+pkg_check_modules(uchardet REQUIRED IMPORTED_TARGET uchardet)
+
+add_library(geoplumb_files STATIC
+  files/csv.cpp files/data.cpp files/disk.cpp files/npy.cpp files/text.cpp)
+target_link_libraries(geoplumb_files
+  PUBLIC geoplumb::core PRIVATE FastFloat::fast_float PkgConfig::uchardet)
+
+add_library(geoplumb_statistics STATIC
+  statistics/autocovariance.cpp statistics/convergence.cpp statistics/diagnostics.cpp)
+target_include_directories(geoplumb_statistics PUBLIC ..)
+target_link_libraries(geoplumb_statistics PRIVATE Boost::headers Eigen3::Eigen)
+
+add_library(geoplumb_runs STATIC
+  runs/checkpoint.cpp runs/draws.cpp runs/folder.cpp runs/layout.cpp runs/netcdf.cpp
+  runs/provenance.cpp runs/results.cpp runs/run.cpp runs/study.cpp runs/summary.cpp
+  runs/verdict.cpp)
+target_compile_definitions(geoplumb_runs PUBLIC GEOPLUMB_VERSION="${PROJECT_VERSION}")
+target_link_libraries(geoplumb_runs
+  PUBLIC geoplumb_files geoplumb_statistics
+  PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::netcdf)
+
+add_executable(geoplumb
+  cli/check.cpp cli/console.cpp cli/evaluate.cpp cli/forward.cpp cli/loading.cpp cli/main.cpp
+  cli/plugins.cpp cli/progress.cpp cli/results_table.cpp cli/run.cpp cli/signals.cpp
+  cli/summary.cpp)
+target_link_libraries(geoplumb PRIVATE geoplumb_runs CLI11::CLI11)

@@ -1,0 +1,15 @@
+// The commands. Each returns its exit status, or throws.
+#pragma once
+
+#include "hosts/cli/arguments.hpp"
+
+namespace geoplumb::cli {
+
+int run(const Arguments& arguments);
+int evaluate(const Arguments& arguments);
+int forward(const Arguments& arguments);
+int check(const Arguments& arguments);
+int summary(const Arguments& arguments);
+int plugins(const Arguments& arguments);
+
+}  // namespace geoplumb::cli

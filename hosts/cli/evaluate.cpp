@@ -1,0 +1,99 @@
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "core/document/json.hpp"
+#include "hosts/cli/commands.hpp"
+#include "hosts/cli/console.hpp"
+#include "hosts/cli/loading.hpp"
+#include "hosts/cli/timing.hpp"
+
+namespace geoplumb::cli {
+namespace {
+
+std::span<const double> part_of(const Numbers& whole, const Parameter& parameter) {
+  return std::span(whole).subspan(parameter.offset, parameter.value.size());
+}
+
+Node outputs_of(const Graph& graph, const Evaluator& evaluator) {
+  Node models = Node::object();
+  for (const Model& model : graph.models) {
+    Node& outputs = models.set(model.name, Node::object());
+    for (const Value& output : model.outputs.parts) {
+      outputs.set(output.name, to_node(output.shape, evaluator.values(output)));
+    }
+  }
+  return models;
+}
+
+void print_for_people(const Node& result, const Graph& graph, const Numbers& gradient) {
+  if (const Node* rejected = result.find("rejected")) {
+    return print_result("This point is impossible.\n" + rejected->text());
+  }
+  const auto number = [](double x) { return fmt::format("{:.10g}", x); };
+  std::vector<std::vector<std::string>> rows{
+      {"log prior", number(result.at("log_prior").number())},
+      {"log likelihood", number(result.at("log_likelihood").number())}};
+  for (const Parameter* parameter : graph.point_order()) {
+    const auto own = part_of(gradient, *parameter);
+    const double norm = std::sqrt(std::inner_product(own.begin(), own.end(), own.begin(), 0.0));
+    rows.push_back(
+        {(own.size() == 1 ? "gradient by " : "norm of the gradient by ") + parameter->name,
+         number(own.size() == 1 ? own[0] : norm)});
+  }
+  rows.push_back({"time with the gradient", format_duration(result.at("seconds").number())});
+  print_result(format_table(rows));
+}
+
+}  // namespace
+
+int evaluate(const Arguments& arguments) {
+  Catalog catalog = find_plugins(arguments);
+  const Study study(read_pipeline(arguments), catalog);
+  print_warnings(study.problem.warnings);
+  const Graph& graph = study.problem.graph;
+  const Chooser choose = read_values(arguments, graph);
+  Threads threads(std::max(arguments.threads, 1));
+  Posterior posterior(graph, threads);
+
+  Numbers point(graph.dimension()), gradient(point.size());
+  Node result = Node::object({{"log_prior", {}},
+                              {"log_likelihood", {}},
+                              {"gradient", {}},
+                              {"outputs", Node::object()},
+                              {"derived", Node::object()},
+                              {"seconds", 0.0}});
+  threads.run(1, [&] {
+    Evaluator& evaluator = posterior.evaluator();
+    const auto once = [&] { return evaluator.evaluate(point.data(), 1, gradient.data()); };
+    if (!evaluator.compose(choose, point.data()) || !once()) {
+      const Rejection& rejection = evaluator.rejection();
+      if (rejection.not_a_number) rejection.raise();
+      result.set("rejected", rejection.describe());
+      return;
+    }
+    result.set("seconds", median_seconds(arguments.repeat, once));
+    result.set("log_prior", evaluator.log_prior());
+    result.set("log_likelihood", evaluator.log_likelihood());
+    Node& gradients = result.set("gradient", Node::object());
+    for (const Parameter* parameter : graph.point_order()) {
+      gradients.set(parameter->name,
+                    to_node(parameter->value.shape, part_of(gradient, *parameter)));
+    }
+    // This also runs the models that no observation uses.
+    if (evaluator.predict(given(point))) {
+      result.set("outputs", outputs_of(graph, evaluator));
+    } else {
+      print_warnings({evaluator.rejection().describe()});
+    }
+  });
+
+  if (arguments.json) {
+    print_result(write_json(result));
+  } else {
+    print_for_people(result, graph, gradient);
+  }
+  return 0;
+}
+
+}  // namespace geoplumb::cli

@@ -1,0 +1,17 @@
+// From the command line's arguments to plugins, a study and a point.
+#pragma once
+
+#include "core/posterior/posterior.hpp"
+#include "hosts/cli/arguments.hpp"
+#include "hosts/runs/study.hpp"
+
+namespace geoplumb::cli {
+
+// In order: --plugin-path, GEOPLUMB_PLUGIN_PATH, the user's data folder, beside the program.
+Catalog find_plugins(const Arguments& arguments);
+// With the overrides applied.
+Node read_pipeline(const Arguments& arguments);
+// Each parameter takes its values from --at, or else its start, or else its prior's median.
+Chooser read_values(const Arguments& arguments, const Graph& graph);
+
+}  // namespace geoplumb::cli

@@ -1,0 +1,143 @@
+// The geoplumb command: its options, and its exit status.
+#include <CLI/CLI.hpp>
+#include <cstdlib>
+#include <map>
+
+#include "core/errors.hpp"
+#include "hosts/cli/commands.hpp"
+#include "hosts/cli/console.hpp"
+#include "hosts/cli/signals.hpp"
+#include "hosts/runs/version.hpp"
+
+namespace geoplumb::cli {
+namespace {
+
+constexpr int failed = 1, bad_input = 2;
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", std::string("geoplumb ") + version());
+    app_.footer(
+        "`geoplumb COMMAND --help` lists a command's options.\n"
+        "Exit status: 0 done, 1 failed or interrupted, 2 bad input.");
+    app_.require_subcommand(0, 1);
+    add_plugin_path(&app_);
+
+    CLI::App* command = add_with_pipeline("run", run, "Sample the posterior into a run folder");
+    add_out(command, "The run folder");
+    add_threads(command, "all processors");
+    command->add_flag("--resume", arguments_.resume, "Go on with the run in the folder")
+        ->excludes(command->add_flag("--overwrite", arguments_.overwrite, "Replace that run"));
+
+    command =
+        add_with_pipeline("evaluate", evaluate, "The posterior and its gradient at one point");
+    add_at(command);
+    add_threads(command, "1");
+    command->add_flag("--json", arguments_.json, "Print everything, as JSON");
+    command->add_option("--repeat", arguments_.repeat, "Report the median time of N evaluations")
+        ->check(CLI::Range(1, 100'000'000))
+        ->option_text("N");
+
+    command = add_with_pipeline("forward", forward, "Write the models' outputs as CSV and NumPy");
+    add_at(command);
+    add_out(command, "The folder for the files");
+    add_threads(command, "all processors");
+    command->add_flag("--overwrite", arguments_.overwrite, "Replace files of the same names");
+
+    add_with_pipeline("check", check, "Validate a pipeline, and test and time its gradients");
+
+    command = add("summary", summary, "Make a run's summary and posterior.nc, also while it runs");
+    command->add_option("DIR", arguments_.folder, "The run folder")->required();
+    add_threads(command, "all processors");
+
+    command = add("plugins", plugins, "List the plugins, or describe one");
+    command->add_option("NAME", arguments_.plugin, "The plugin to describe");
+    add_plugin_path(command);
+  }
+
+  int execute(int count, char** words) {
+    try {
+      app_.parse(count, words);
+    } catch (const CLI::ParseError& error) {
+      return app_.exit(error) == 0 ? 0 : bad_input;
+    }
+    if (app_.get_subcommands().empty()) {
+      print_note(app_.help());
+      return bad_input;
+    }
+    arguments_.plugin_paths.insert(arguments_.plugin_paths.begin(), leading_paths_.begin(),
+                                   leading_paths_.end());
+    return commands_.at(app_.get_subcommands()[0])(arguments_);
+  }
+
+ private:
+  using Command = int (*)(const Arguments&);
+
+  CLI::App* add(const char* name, Command function, const char* help) {
+    CLI::App* command = app_.add_subcommand(name, help);
+    command->footer("");
+    commands_[command] = function;
+    return command;
+  }
+  CLI::App* add_with_pipeline(const char* name, Command function, const char* help) {
+    CLI::App* command = add(name, function, help);
+    command->add_option("PIPELINE", arguments_.pipeline, "The pipeline, a JSON file")->required();
+    command->add_option("--set", arguments_.overrides, "Override a key, as in steps.0.draws=50")
+        ->allow_extra_args(false)
+        ->option_text("KEY=JSON");
+    add_plugin_path(command);
+    return command;
+  }
+  void add_plugin_path(CLI::App* command) {
+    command
+        ->add_option("--plugin-path", command == &app_ ? leading_paths_ : arguments_.plugin_paths,
+                     "Look here first for plugins")
+        ->allow_extra_args(false)
+        ->option_text("DIR");
+  }
+  void add_out(CLI::App* command, const char* help) {
+    command->add_option("--out", arguments_.folder, help)->required()->option_text("DIR REQUIRED");
+  }
+  void add_at(CLI::App* command) {
+    command
+        ->add_option("--at", arguments_.values,
+                     "The parameters' values; by default their starts or priors' medians")
+        ->option_text("VALUES.json");
+  }
+  void add_threads(CLI::App* command, const std::string& otherwise) {
+    command->add_option("--threads", arguments_.threads, "Threads to use; by default " + otherwise)
+        ->check(CLI::Range(1, 4096))
+        ->option_text("N");
+  }
+
+  CLI::App app_{"Probabilistic geophysical inversion: what is down there, and how sure we can be.",
+                "geoplumb"};
+  Arguments arguments_;
+  std::vector<std::string> leading_paths_;
+  std::map<const CLI::App*, Command> commands_;
+};
+
+int report(int status, const std::string& message) {
+  print_note("error: " + message);
+  return status;
+}
+
+}  // namespace
+}  // namespace geoplumb::cli
+
+int main(int count, char** words) {
+  using namespace geoplumb::cli;
+  // Otherwise OpenBLAS starts threads of its own as soon as a plugin loads it.
+  setenv("OPENBLAS_NUM_THREADS", "1", 1);
+  explain_crashes();
+  try {
+    return CommandLine().execute(count, words);
+  } catch (const geoplumb::InputError& error) {
+    return report(bad_input, error.what());
+  } catch (const std::bad_alloc&) {
+    return report(failed, "out of memory.\nUse fewer threads or chains, or a smaller problem.");
+  } catch (const std::exception& error) {
+    return report(failed, error.what());
+  }
+}

@@ -1,0 +1,54 @@
+#include "hosts/cli/progress.hpp"
+
+#include <fmt/format.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+
+#include "hosts/cli/console.hpp"
+
+namespace geoplumb::cli {
+namespace {
+
+constexpr const char* clear_line = "\r\x1b[K";
+
+std::string describe(const Status& status) {
+  std::string text;
+  if (status.steps > 1) text = fmt::format("step {} of {}, ", status.step + 1, status.steps);
+  text += status.warmup < 1 ? fmt::format("warm-up {:.0f} %", std::floor(100 * status.warmup))
+                            : fmt::format("{} draws a chain", status.draws);
+  if (status.least_ess) text += fmt::format(", least ESS {:.0f}", *status.least_ess);
+  if (status.share_done < 1e-6) return text;
+  return text + ", about " + format_duration(std::ceil(status.seconds_left)) + " left";
+}
+
+}  // namespace
+
+ProgressBar::ProgressBar() : on_terminal_(isatty(STDERR_FILENO) == 1) {}
+
+ProgressBar::~ProgressBar() {
+  if (on_terminal_) std::fputs(clear_line, stderr);
+}
+
+void ProgressBar::show(const Status& status) {
+  if (!on_terminal_) {
+    const Clock::time_point now = Clock::now();
+    if (now < next_line_) return;
+    // Ever rarer, so that a log of days stays short.
+    next_line_ = now + std::max<Clock::duration>(std::chrono::seconds(2), (now - start_) / 10);
+    return print_note(describe(status));
+  }
+  constexpr int width = 20;
+  const int filled = static_cast<int>(width * status.share_done);
+  std::string line =
+      fmt::format("[{:#<{}}{:-<{}}] {}", "", filled, "", width - filled, describe(status));
+  winsize window{};
+  if (ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0) {
+    line.resize(std::min<std::size_t>(line.size(), window.ws_col - 1));
+  }
+  std::fputs((clear_line + line).c_str(), stderr);
+}
+
+}  // namespace geoplumb::cli

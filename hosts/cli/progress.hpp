@@ -1,0 +1,23 @@
+// A run's progress on standard error: a bar on a terminal, and plain lines elsewhere.
+#pragma once
+
+#include "hosts/runs/run.hpp"
+
+namespace geoplumb::cli {
+
+class ProgressBar {
+ public:
+  ProgressBar();
+  // Takes the bar off the screen.
+  ~ProgressBar();
+  ProgressBar(const ProgressBar&) = delete;
+  ProgressBar& operator=(const ProgressBar&) = delete;
+
+  void show(const Status& status);
+
+ private:
+  bool on_terminal_;
+  Clock::time_point start_ = Clock::now(), next_line_ = start_;
+};
+
+}  // namespace geoplumb::cli

@@ -1,0 +1,46 @@
+#include "hosts/cli/commands.hpp"
+#include "hosts/cli/console.hpp"
+#include "hosts/cli/loading.hpp"
+#include "hosts/cli/progress.hpp"
+#include "hosts/cli/results_table.hpp"
+#include "hosts/cli/signals.hpp"
+
+namespace geoplumb::cli {
+
+int run(const Arguments& arguments) {
+  Catalog catalog = find_plugins(arguments);
+  const Study study(read_pipeline(arguments), catalog);
+  Threads threads(arguments.threads);
+  Run job(study, threads);
+  print_warnings(job.warnings());
+  const std::size_t warnings_shown = job.warnings().size();
+
+  const RunFolder folder(arguments.folder);
+  if (arguments.resume && !folder.holds_run())
+    print_note("There is no run to resume; starting one.");
+  const std::optional<Results> results = [&] {
+    ProgressBar bar;
+    return job.execute(folder,
+                       {arguments.resume      ? Existing::resume
+                        : arguments.overwrite ? Existing::overwrite
+                                              : Existing::refuse,
+                        &catch_interruptions(), [&](const Status& status) { bar.show(status); }});
+  }();
+
+  if (!job.finished()) {
+    print_note("Interrupted, and saved. To go on, give the same command with --resume.");
+    return 1;
+  }
+  if (results) print_table(results->summary, folder);
+  print_warnings(job.warnings(), warnings_shown);
+  if (!results) {
+    print_note(
+        "error: \"max_seconds\" ran out before every chain had a draw.\n"
+        "Raise it, and run again with --resume.");
+    return 1;
+  }
+  print_verdict(*results, folder);
+  return 0;
+}
+
+}  // namespace geoplumb::cli

@@ -1,0 +1,82 @@
+#include "hosts/cli/signals.hpp"
+
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+#include <cstdlib>
+
+#include "core/plugins/plugin.hpp"
+
+namespace geoplumb::cli {
+namespace {
+
+std::atomic<bool> interrupted = false;
+
+// Signal handlers may not allocate or use the C library's streams.
+void say(std::string_view text) {
+  [[maybe_unused]] const ssize_t ignored = write(STDERR_FILENO, text.data(), text.size());
+}
+
+void blame_plugin(std::string_view what) {
+  const Plugin* plugin = ActivePlugin::current();
+  if (!plugin) return;
+  static std::atomic_flag spoken;
+  while (spoken.test_and_set()) pause();
+  say("\nerror: the plugin \"");
+  say(plugin->manifest.name);
+  say("\" (");
+  say(plugin->manifest_file.native());
+  say(") ");
+  say(what);
+  say(".\nTell its author. A run keeps its draws up to the last checkpoint.\n");
+  _exit(1);
+}
+
+void on_crash(int number) {
+  blame_plugin(number == SIGABRT  ? "crashed: it aborted"
+               : number == SIGFPE ? "crashed: an arithmetic fault"
+               : number == SIGILL ? "crashed: an illegal instruction"
+                                  : "crashed: a bad memory access");
+  std::signal(number, SIG_DFL);
+  std::raise(number);
+}
+
+void on_interruption(int number) {
+  interrupted = true;
+  // A second Ctrl-C does not wait for the step to end.
+  if (number == SIGINT) std::signal(SIGINT, SIG_DFL);
+}
+
+void handle(int number, void (*handler)(int)) {
+  struct sigaction action {};
+  action.sa_handler = handler;
+  action.sa_flags = SA_RESTART | SA_ONSTACK;
+  sigaction(number, &action, nullptr);
+}
+
+}  // namespace
+
+void explain_crashes() {
+  // So that the main thread can still speak after its stack has overflowed.
+  static std::array<char, 1 << 16> spare_stack;
+  const stack_t stack{spare_stack.data(), 0, spare_stack.size()};
+  sigaltstack(&stack, nullptr);
+  for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT}) handle(number, on_crash);
+  // As Fortran's STOP does.
+  std::atexit([] { blame_plugin("ended the program"); });
+  // A write past a quota then fails with a message.
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+const std::atomic<bool>& catch_interruptions() {
+  handle(SIGINT, on_interruption);
+  handle(SIGTERM, on_interruption);
+  // Under nohup a hang-up stays ignored.
+  if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) handle(SIGHUP, on_interruption);
+  // A closed pipe for the progress must not end the run.
+  std::signal(SIGPIPE, SIG_IGN);
+  return interrupted;
+}
+
+}  // namespace geoplumb::cli

@@ -1,0 +1,124 @@
+#include "hosts/files/data.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/document/spelling.hpp"
+#include "core/errors.hpp"
+#include "hosts/files/csv.hpp"
+#include "hosts/files/disk.hpp"
+#include "hosts/files/npy.hpp"
+#include "hosts/files/text.hpp"
+
+namespace geoplumb {
+namespace {
+
+Value& column_named(Value& table, const std::string& name, const Node& user) {
+  const auto found = std::ranges::find(table.parts, name, &Value::name);
+  if (found != table.parts.end()) return *found;
+  user.refuse(fmt::format("{} has no column \"{}\".\n{}", table.origin.file, name,
+                          suggest(name, table.part_names(), "columns")));
+}
+
+void rename_columns(Value& table, const Node& renames) {
+  std::vector<std::pair<Value*, std::string>> changes;
+  for (const Node& rename : renames.members()) {
+    // Where only the second name is in the file, the pair can only mean the other way round.
+    const bool reversed = !table.part(rename.key()) && table.part(rename.text());
+    changes.emplace_back(&column_named(table, reversed ? rename.text() : rename.key(), rename),
+                         reversed ? rename.key() : rename.text());
+  }
+  for (const auto& [column, name] : changes) column->name = name;
+  for (const auto& [column, name] : changes) {
+    if (std::ranges::count(table.parts, name, &Value::name) == 1) continue;
+    renames.refuse(fmt::format("two columns would be named \"{}\".\nRename the other too.", name));
+  }
+}
+
+void multiply(Value& array, double factor) {
+  Numbers numbers = *array.numbers;
+  for (double& number : numbers) number = number * factor + 0.0;  // no negative zero
+  array.numbers = std::make_shared<const Numbers>(std::move(numbers));
+}
+
+void scale(Value& value, const Node& factors) {
+  if (value.kind != Value::Kind::table) return multiply(value, factors.number());
+  if (!factors.is_object())
+    factors.refuse_type("a factor for each column, as in {\"time\": 0.001}");
+  for (const Node& factor : factors.members()) {
+    multiply(column_named(value, factor.key(), factor), factor.number());
+  }
+}
+
+// "elevation" gives "z", "source_elevation" gives "source_z", and so on.
+void add_depths(Value& table, std::vector<std::string>& warnings) {
+  constexpr std::string_view ending = "elevation";
+  for (const std::string& name : table.part_names()) {
+    if (name != ending && !name.ends_with("_elevation")) continue;
+    Value depth = *table.part(name);
+    depth.name = name.substr(0, name.size() - ending.size()) + "z";
+    multiply(depth, -1);
+    if (const Value* given = table.part(depth.name); !given) {
+      table.parts.push_back(std::move(depth));
+    } else if (*given->numbers != *depth.numbers) {
+      warnings.push_back(fmt::format("{}: \"{}\" is not minus \"{}\"; \"{}\" is used, as depth.",
+                                     table.origin.file, depth.name, name, depth.name));
+    }
+  }
+}
+
+Value parse(const DataFile& file, const Node* columns, std::vector<std::string>& warnings) {
+  const std::string name = file.path.string();
+  if (is_npy(file.bytes) || file.path.extension() == ".npy") return parse_npy(file.bytes, name);
+  if (file.bytes.starts_with("PK\x03\x04")) {
+    throw InputError(name + ": archives and workbooks cannot be read.\nSave it as CSV or .npy.");
+  }
+  std::vector<std::string> names;
+  if (columns && columns->is_list()) {
+    for (const Node& column : columns->items()) names.push_back(column.text());
+  }
+  return parse_csv(decode_text(file.bytes, name), name, warnings, names);
+}
+
+void read_entry(const Node& entry, Data& data) {
+  if (!entry.is_object() && !entry.is_text()) entry.refuse_type("a path, or {\"file\": ...}");
+  const Node options = entry.is_object() ? entry : Node::object();
+  options.allow_only({"file", "columns", "scale"});
+  const Node& path = entry.is_object() ? entry.at("file") : entry;
+  DataFile& file = data.files.emplace_back();
+  file.name = entry.key();
+  file.path = (path.place.source ? path.place.source->folder : fs::path()) / path.text();
+  try {
+    file.bytes = read_file(file.path);
+  } catch (const InputError& error) {
+    path.refuse(
+        fmt::format("{}\nA path starts from the pipeline's folder, or with --set from the "
+                    "working folder.",
+                    error.what()));
+  }
+
+  const Node* columns = options.find("columns");
+  Value value = parse(file, columns, data.warnings);
+  if (columns && value.kind != Value::Kind::table) {
+    columns->refuse("the file has no named columns.\nFor a text file, give a list of names.");
+  }
+  if (columns && !(columns->is_list() && value.origin.lines)) rename_columns(value, *columns);
+  if (const Node* factors = options.find("scale")) scale(value, *factors);
+  if (value.kind == Value::Kind::table) {
+    add_depths(value, data.warnings);
+    value.shape[0].name = entry.key() + "_row";
+    for (Value& column : value.parts) column.shape = value.shape;
+  }
+  data.values[entry.key()] = std::move(value);
+}
+
+}  // namespace
+
+Data read_data(const Node& section) {
+  Data data;
+  for (const Node& entry : section.members()) read_entry(entry, data);
+  return data;
+}
+
+}  // namespace geoplumb

@@ -1,0 +1,13 @@
+// NumPy's .npy format.
+#pragma once
+
+#include "core/values/value.hpp"
+
+namespace geoplumb {
+
+bool is_npy(std::string_view bytes);
+// An array of any real type, byte order and layout. A structured array of one axis is a table.
+Value parse_npy(std::string_view bytes, const std::string& file);
+std::string format_npy(const Shape& shape, std::span<const double> numbers);
+
+}  // namespace geoplumb

@@ -1,0 +1,50 @@
+// A step's draws on disk: a file of fixed-size records for each chain. Records are only appended,
+// so a kill can damage the last one at most, and a reader never waits for the writer.
+#pragma once
+
+#include "core/sampling/ensemble.hpp"
+#include "hosts/files/disk.hpp"
+#include "hosts/runs/layout.hpp"
+
+namespace geoplumb {
+
+class DrawWriter {
+ public:
+  // Goes on after the first kept[chain] records, and drops any beyond them.
+  DrawWriter(const fs::path& folder, const Layout& layout, const std::vector<Index>& kept);
+
+  // Different chains may be appended to at the same time.
+  void append(const Draw& draw);
+  // Shows readers all that was appended.
+  void flush();
+  // Returns once the disk has it too.
+  void sync();
+
+ private:
+  void flush(Index chain);
+
+  std::vector<File> files_;
+  std::vector<std::vector<double>> buffers_;
+};
+
+class DrawReader {
+ public:
+  explicit DrawReader(const fs::path& folder);
+
+  const Layout& layout() const { return layout_; }
+  // The whole records that every chain had when the reader was made.
+  Index draws() const { return draws_; }
+  // Of each number in a record, [first, first + count): its draws, one chain after another.
+  Numbers columns(Index first, Index count) const;
+  // The same numbers of some of one chain's records, one record after another.
+  Numbers rows(Index chain, Index first_draw, Index draw_count, Index first, Index count) const;
+  // How many records make a piece that is quick to read and small enough to hold.
+  Index draws_at_a_time() const;
+
+ private:
+  Layout layout_;
+  std::vector<File> files_;
+  Index draws_;
+};
+
+}  // namespace geoplumb

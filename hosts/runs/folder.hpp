@@ -1,0 +1,48 @@
+// Where things are in a run folder. docs/results.md describes each file.
+#pragma once
+
+#include <optional>
+
+#include "core/values/value.hpp"
+#include "hosts/files/disk.hpp"
+
+namespace geoplumb {
+
+class RunFolder {
+ public:
+  static constexpr int format = 1;
+
+  explicit RunFolder(fs::path root) : root_(std::move(root)) {}
+
+  const fs::path& root() const { return root_; }
+  fs::path pipeline() const { return root_ / "pipeline.json"; }
+  fs::path inputs() const { return root_ / "inputs"; }
+  fs::path record() const { return root_ / "run.json"; }
+  fs::path chains() const { return root_ / "chains"; }
+  fs::path checkpoint() const { return chains() / "checkpoint"; }
+  fs::path step(Index number) const { return chains() / ("step-" + std::to_string(number)); }
+  // An observation's data, or a parameter's truth.
+  fs::path constant(const std::string& name) const { return chains() / (name + ".npy"); }
+  fs::path posterior() const { return root_ / "posterior.nc"; }
+  fs::path summary() const { return root_ / "summary.csv"; }
+
+  bool holds_run() const;
+  // run.json. Refuses a folder that holds no run, or one of a later format.
+  Node read_record() const;
+  // The folder of the latest step that has begun, if any has.
+  std::optional<fs::path> latest_step() const;
+  Numbers read_constant(const std::string& name, const Shape& shape) const;
+
+  // Makes the folder, and keeps other runs out of it while the returned file lives. Refuses if a
+  // run would replace a file that no run made.
+  File claim() const;
+  // Removes what a run made, but for run.json, which marks the rest as ours until it is replaced.
+  void clear() const;
+
+ private:
+  std::vector<fs::path> contents() const;
+
+  fs::path root_;
+};
+
+}  // namespace geoplumb

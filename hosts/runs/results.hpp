@@ -1,0 +1,17 @@
+// From the draws in a run folder to summary.csv, posterior.nc and a verdict.
+#pragma once
+
+#include "hosts/runs/folder.hpp"
+#include "hosts/runs/verdict.hpp"
+
+namespace geoplumb {
+
+struct Results {
+  Summary summary;
+  Verdict verdict;
+};
+
+// Works while the run is going. Nothing if there are no draws yet.
+std::optional<Results> write_results(const RunFolder& folder, Ending ending, Threads& threads);
+
+}  // namespace geoplumb

@@ -1,0 +1,219 @@
+#include "hosts/runs/run.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/document/json.hpp"
+#include "core/errors.hpp"
+
+namespace geoplumb {
+namespace {
+
+constexpr double seconds_between_checkpoints = 2;
+
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+Clock::duration span_of(double seconds) {
+  return std::chrono::duration_cast<Clock::duration>(
+      std::chrono::duration<double>(std::min(seconds, 1e9)));
+}
+
+// How many times the present draws convergence is likely to take.
+double growth_needed(const Convergence& convergence) {
+  const double by_ess = convergence.required_ess / std::max(convergence.least_ess, 1.0);
+  return std::max(1.05 * by_ess, 1.1);
+}
+
+}  // namespace
+
+Run::Run(const Study& study, Threads& threads)
+    : problem_(study.problem), threads_(threads), provenance_(study), warnings_(problem_.warnings) {
+  if (problem_.graph.parameters.empty()) {
+    study.pipeline.refuse(
+        "there are no \"parameters\" to sample.\n"
+        "`geoplumb forward` runs the models alone.");
+  }
+  for (const Step& step : problem_.steps) {
+    ensembles_.push_back(std::make_unique<Ensemble>(problem_.graph, *step.sampler, step.schedule,
+                                                    problem_.seed, std::ssize(ensembles_), threads,
+                                                    &warnings_));
+  }
+  ensembles_[0]->start();
+}
+
+void Run::open(const RunFolder& folder, Existing existing) {
+  if (folder.holds_run() && existing == Existing::refuse) {
+    throw InputError(folder.root().string() +
+                     ": this folder already holds a run.\nAdd --resume to "
+                     "go on with it, or --overwrite to replace it.");
+  }
+  const bool resumes = existing == Existing::resume && folder.holds_run();
+  if (resumes && fs::exists(folder.checkpoint())) {
+    folder.read_record();
+    const std::optional<Checkpoint> saved = decode_checkpoint(read_file(folder.checkpoint()));
+    if (!saved) {
+      throw InputError(folder.checkpoint().string() +
+                       ": the checkpoint is damaged, so the run cannot go on.\n"
+                       "`geoplumb summary` still reads its draws.");
+    }
+    provenance_.require_same(folder, saved->step);
+    state_ = *saved;
+    ensemble().load(state_.ensemble);
+    for (Index done = 0; done < state_.step; ++done) ensembles_[done].reset();
+  } else {
+    // A step has a checkpoint before it has draws, so these draws have lost theirs.
+    if (resumes && folder.latest_step() && DrawReader(*folder.latest_step()).draws() > 0) {
+      throw InputError(folder.checkpoint().string() +
+                       ": the checkpoint is missing, so the run cannot go on.\n"
+                       "`geoplumb summary` still reads its draws.");
+    }
+    folder.clear();
+  }
+  origin_ = Clock::now() - span_of(state_.seconds);
+  write_record(folder, "running");
+  provenance_.store_inputs(folder);
+  provenance_.store_pipeline(folder);
+}
+
+std::optional<Results> Run::execute(const RunFolder& folder, const RunOptions& options) {
+  const File lock = folder.claim();
+  open(folder, options.existing);
+  try {
+    Ending ending = run_step(folder, options);
+    while (ending != Ending::unfinished && state_.step + 1 < std::ssize(ensembles_)) {
+      const std::unique_ptr<Ensemble> done = std::move(ensembles_[state_.step]);
+      state_.earlier_steps.add(done->tally());
+      ++state_.step;
+      state_.step_seconds = 0;
+      state_.draws_goal = 0;
+      ensemble().start(done->ends());
+      ending = run_step(folder, options);
+    }
+    ending_ = ending;
+
+    std::optional<Results> results = write_results(folder, ending_, threads_);
+    std::ranges::copy(describe_rejections(problem_.graph, tally()), std::back_inserter(warnings_));
+    if (results) std::ranges::copy(results->verdict.warnings, std::back_inserter(warnings_));
+    write_record(folder, finished() ? "finished" : "interrupted", results ? &*results : nullptr);
+    return results;
+  } catch (const std::exception& error) {
+    try {
+      write_record(folder, "failed", nullptr, error.what());
+    } catch (const RunError&) {
+      // On a full disk this fails too. The first error is the one to report.
+    }
+    throw;
+  }
+}
+
+Ending Run::run_step(const RunFolder& folder, const RunOptions& options) {
+  const Schedule& plan = schedule();
+  std::vector<Index> kept;
+  for (Index chain = 0; chain < plan.chains; ++chain) kept.push_back(ensemble().draws(chain));
+  DrawWriter writer(folder.step(state_.step),
+                    Layout::of(problem_.graph, plan, ensemble().statistic_fields()), kept);
+  step_origin_ = Clock::now() - span_of(state_.step_seconds);
+  const Clock::time_point deadline =
+      plan.max_seconds ? step_origin_ + span_of(*plan.max_seconds) : Clock::time_point::max();
+  state_.draws_goal = plan.until_ess ? std::max(state_.draws_goal, plan.draws) : plan.draws;
+
+  Stretch stretch{.interrupted = options.interrupted,
+                  .origin = step_origin_,
+                  .keep = [&](const Draw& draw) { writer.append(draw); }};
+  double stretch_seconds = 0.1;
+  Clock::time_point next_save = Clock::now();
+  std::optional<double> least_ess;
+  double expected_draws = plan.until_ess.value_or(0);
+  std::optional<Ending> ending;
+  while (!ending) {
+    if (const Clock::time_point now = Clock::now(); now >= next_save) {
+      save(folder, writer);
+      next_save = now + span_of(std::max(seconds_between_checkpoints, 20 * seconds_since(now)));
+    }
+    stretch.draws = state_.draws_goal;
+    stretch.pause = std::min(deadline, Clock::now() + span_of(stretch_seconds));
+    ensemble().advance(stretch);
+    // Threads wait for each other at a pause, so slow steps get longer stretches.
+    stretch_seconds = std::clamp(20 * seconds_since(stretch.pause), 0.1, 5.0);
+    writer.flush();
+
+    if (ensemble().draws() >= state_.draws_goal && !plan.until_ess) {
+      ending = Ending::draws;
+    } else if (ensemble().draws() >= state_.draws_goal) {
+      const Convergence look = Summary(DrawReader(folder.step(state_.step)), threads_).convergence;
+      const auto draws = static_cast<double>(ensemble().draws());
+      least_ess = look.least_ess;
+      expected_draws = draws * growth_needed(look);
+      if (look.converged()) {
+        ending = Ending::until_ess;
+      } else if (ensemble().draws() >= plan.max_draws) {
+        ending = Ending::max_draws;
+      } else {
+        const auto goal = static_cast<Index>(std::ceil(std::min(expected_draws, 2 * draws)));
+        state_.draws_goal = std::min(goal, plan.max_draws);
+      }
+    }
+    if (!ending && Clock::now() >= deadline) ending = Ending::max_seconds;
+    if (!ending && options.interrupted && *options.interrupted) ending = Ending::unfinished;
+    if (!ending) options.show(status(least_ess, expected_draws));
+  }
+  save(folder, writer);
+  return *ending;
+}
+
+Status Run::status(std::optional<double> least_ess, double expected_draws) const {
+  const Schedule& plan = schedule();
+  const auto steps = [&](double warmup, double draws) {
+    return warmup * static_cast<double>(plan.warmup) + draws * static_cast<double>(plan.thin);
+  };
+  const double draws = std::max(static_cast<double>(state_.draws_goal),
+                                std::min(expected_draws, static_cast<double>(plan.max_draws)));
+  const double warmup = ensemble().warmup_progress();
+  const double seconds = seconds_since(step_origin_);
+  double share = steps(warmup, static_cast<double>(ensemble().draws())) / steps(1, draws);
+  if (plan.max_seconds) share = std::max(share, seconds / *plan.max_seconds);
+  share = std::clamp(share, 1e-9, 1.0);
+  return {state_.step, std::ssize(ensembles_),        warmup,   ensemble().draws(),
+          share,       seconds * (1 - share) / share, least_ess};
+}
+
+// The draws reach the disk first, so that a checkpoint never counts a draw that is not there.
+void Run::save(const RunFolder& folder, DrawWriter& writer) {
+  writer.sync();
+  state_.seconds = seconds_since(origin_);
+  state_.step_seconds = seconds_since(step_origin_);
+  state_.ensemble = ensemble().save();
+  replace_file(folder.checkpoint(), encode_checkpoint(state_));
+  write_record(folder, "running");
+}
+
+Tally Run::tally() const {
+  Tally total = ensemble().tally();
+  total.add(state_.earlier_steps);
+  return total;
+}
+
+void Run::write_record(const RunFolder& folder, const char* status, const Results* results,
+                       const std::string& error) const {
+  Node record = Node::object({{"format", RunFolder::format},
+                              {"status", status},
+                              {"converged", results && results->verdict.converged},
+                              {"verdict", results ? results->verdict.text : Node()},
+                              {"warnings", Node::list(warnings_)},
+                              {"ended_by", finished() ? name_of(ending_) : Node()},
+                              {"seconds", seconds_since(origin_)},
+                              {"chains", schedule().chains},
+                              {"draws", ensemble().draws()},
+                              {"gradients", tally().gradients},
+                              {"sampling_gradients", ensemble().sampling_gradients()},
+                              {"divergences", results ? results->summary.divergences : Node()},
+                              {"threads", threads_.count()}});
+  if (!error.empty()) record.set("error", error);
+  provenance_.add_to(record);
+  replace_file(folder.record(), write_json(record, 2) + "\n");
+}
+
+}  // namespace geoplumb

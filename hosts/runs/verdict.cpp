@@ -1,0 +1,121 @@
+#include "hosts/runs/verdict.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace geoplumb {
+namespace {
+
+constexpr std::array ending_names{"", "draws", "until_ess", "max_draws", "max_seconds"};
+
+double percent(Index part, Index whole) {
+  return 100 * static_cast<double>(part) / static_cast<double>(whole);
+}
+
+std::string describe_high_r_hats(const Summary& summary) {
+  const std::vector<std::size_t>& high = summary.convergence.high_r_hats;
+  std::vector<std::string> worst;
+  for (std::size_t k = 0; k < std::min<std::size_t>(high.size(), 3); ++k) {
+    const double r_hat = summary.estimates[high[k]].r_hat;
+    worst.push_back(fmt::format("{} ({})", summary.layout.element_name(static_cast<Index>(high[k])),
+                                std::isnan(r_hat) ? "undefined" : fmt::format("{:.3f}", r_hat)));
+  }
+  return fmt::format("R-hat is above {} for {} of {} unknowns; the worst: {}.", r_hat_limit,
+                     high.size(), summary.estimates.size(), fmt::join(worst, ", "));
+}
+
+std::string advise(const Summary& summary, Ending ending) {
+  const Convergence& convergence = summary.convergence;
+  if (ending == Ending::unfinished) return "The run has not finished: wait for it, or --resume it.";
+  // Chains that mix slowly still gain effective draws as they go on; chains kept apart do not.
+  const bool apart = !convergence.high_r_hats.empty() && summary.draws >= 500 &&
+                     !(summary.estimates[convergence.high_r_hats[0]].r_hat < 1.3);
+  if (apart) {
+    return "The chains sit in different places, and more draws are unlikely to join them. The "
+           "posterior may have several modes: compare the chains' lp in posterior.nc, then narrow "
+           "the priors, give a \"start\", or raise \"warmup\".";
+  }
+  const char* change = ending == Ending::max_seconds ? "Raise \"max_seconds\""
+                       : ending == Ending::max_draws ? "Raise \"max_draws\""
+                                                     : "Add \"until_ess\": 400";
+  return fmt::format("{} in the last step, and run again with --resume, which keeps these draws.",
+                     change);
+}
+
+}  // namespace
+
+std::string name_of(Ending ending) { return ending_names.at(static_cast<std::size_t>(ending)); }
+
+Ending ending_named(std::string_view name) {
+  const auto found = std::ranges::find(ending_names, name);
+  return static_cast<Ending>(found == ending_names.end() ? 0 : found - ending_names.begin());
+}
+
+Verdict::Verdict(const Summary& summary, Ending ending)
+    : converged(summary.convergence.converged()) {
+  const Convergence& convergence = summary.convergence;
+  const Index total = summary.layout.chains * summary.draws;
+  if (summary.divergences > 0) {
+    const double share = percent(summary.divergences, total);
+    warnings.push_back(fmt::format(
+        "{} of {} draws ({:.2g} %) ended in a divergence, so the sampler may have missed a narrow "
+        "part of the posterior.\nRun again with \"target_acceptance\": 0.95 in the last step, and "
+        "see whether the figures hold.",
+        summary.divergences, total, share));
+  }
+  if (!converged && 5 * summary.cut_short > total) {
+    warnings.push_back(
+        fmt::format("{:.0f} % of the trajectories were cut off at \"max_depth\", which slows "
+                    "mixing.\nRaise it, "
+                    "or raise \"warmup\" so that the metric fits better.",
+                    percent(summary.cut_short, total)));
+  }
+  if (summary.layout.chains == 1) {
+    warnings.emplace_back(
+        "one chain cannot show whether there is another mode.\nUse 4 \"chains\".");
+  }
+
+  const std::string ess =
+      fmt::format("The least effective sample size is {:.0f}, for {}; {:.0f} are needed.",
+                  std::floor(convergence.least_ess),
+                  summary.layout.element_name(static_cast<Index>(convergence.least_ess_element)),
+                  convergence.required_ess);
+  std::string r_hat = fmt::format("Every R-hat is at most {}.", r_hat_limit);
+  if (!convergence.high_r_hats.empty()) {
+    r_hat = describe_high_r_hats(summary);
+    if (convergence.r_hat_passes) r_hat += " That many is what chance gives converged chains.";
+  }
+  if (!converged) {
+    text = fmt::format("NOT CONVERGED: do not rely on these figures yet.\n{}\n{}\n{}", r_hat, ess,
+                       advise(summary, ending));
+    return;
+  }
+  text = fmt::format("Converged: the chains agree, {}\n{}\n{}",
+                     warnings.empty() ? "and these figures can be trusted."
+                                      : "but read the warnings before you rely on these figures.",
+                     r_hat, ess);
+}
+
+std::vector<std::string> describe_rejections(const Graph& graph, const Tally& tally) {
+  std::vector<std::string> warnings;
+  for (std::size_t n = 0; n < tally.rejections.size(); ++n) {
+    const Binding* binding = graph.binding_of(graph.nodes[n]);
+    const auto warn = [&](const char* verb, Index count, const char* advice) {
+      warnings.push_back(binding->inputs().place.describe(fmt::format(
+          "the plugin \"{}\" {} {} of {} points, which count as impossible.\n{}",
+          binding->plugin().manifest.name, verb, count, std::max(count, tally.gradients), advice)));
+    };
+    if (tally.not_a_numbers[n] > 0) {
+      warn("returned NaN at", tally.not_a_numbers[n],
+           "If they are possible, the posterior is wrong there; tell the plugin's author.");
+    }
+    if (100 * tally.rejections[n] > tally.gradients) {
+      warn("rejected", tally.rejections[n], "Priors or bounds that avoid them sample faster.");
+    }
+  }
+  return warnings;
+}
+
+}  // namespace geoplumb

@@ -1,0 +1,23 @@
+// The mean over several series of  sum over t of (x[t] - mean)(x[t + lag] - mean) / length.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace geoplumb {
+
+class Autocovariance {
+ public:
+  // `series` holds one after another.
+  Autocovariance(std::vector<double> series, std::int64_t length);
+  double at(std::int64_t lag);
+
+ private:
+  void transform();
+
+  std::vector<double> centred_;
+  std::int64_t length_;
+  std::vector<double> all_lags_;
+};
+
+}  // namespace geoplumb

@@ -1,0 +1,83 @@
+#include "hosts/statistics/convergence.hpp"
+
+#include <algorithm>
+#include <boost/math/special_functions/gamma.hpp>
+#include <cmath>
+#include <numeric>
+
+namespace geoplumb {
+namespace {
+
+// Up to this many elements every R-hat must pass, as is the custom.
+constexpr std::size_t few_elements = 100;
+
+double or_zero(double number) { return std::isnan(number) ? 0 : number; }
+double badness(const Estimate& estimate) {
+  return std::isnan(estimate.r_hat) ? std::numeric_limits<double>::infinity() : estimate.r_hat;
+}
+
+// For m half chains that have converged, with S draws in all,
+//   R-hat^2 - 1  is close to  (m / ESS) chi^2 / (m - 1) - m / S,  with m - 1 degrees of freedom.
+class ConvergedChains {
+ public:
+  ConvergedChains(std::int64_t chains, std::int64_t draws)
+      : halves_(2 * static_cast<double>(chains)), offset_(2 / static_cast<double>(draws)) {}
+
+  double chance_above(double r_hat, double ess) const {
+    const double chi_square = (r_hat * r_hat - 1 + offset_) * ess / halves_ * (halves_ - 1);
+    return boost::math::gamma_q((halves_ - 1) / 2, chi_square / 2);
+  }
+
+ private:
+  double halves_, offset_;
+};
+
+bool r_hats_look_converged(std::span<const Estimate> estimates, const Convergence& result,
+                           const ConvergedChains& converged) {
+  const auto count = static_cast<double>(estimates.size());
+  const double worst = badness(estimates[result.high_r_hats[0]]);
+  if (worst > 1.1 || 2 * count * converged.chance_above(worst, result.required_ess) < 0.01) {
+    return false;
+  }
+  // Chains that disagree also lower the ESS, which must not become their excuse; hence the floor.
+  double expected = 0;
+  for (const Estimate& estimate : estimates) {
+    const auto below = [&](double ess) {
+      return 1 - converged.chance_above(r_hat_limit, std::fmax(ess, result.required_ess / 2));
+    };
+    expected += 1 - below(estimate.ess_bulk) * below(estimate.ess_tail);
+  }
+  return static_cast<double>(result.high_r_hats.size()) <= expected + 3 * std::sqrt(expected);
+}
+
+}  // namespace
+
+Convergence judge_convergence(std::span<const Estimate> estimates,
+                              std::span<const ParameterRange> parameters, std::int64_t chains,
+                              std::int64_t draws, double required_ess) {
+  Convergence result;
+  result.required_ess = required_ess;
+  result.least_ess = std::numeric_limits<double>::infinity();
+  const auto ess = [&](std::size_t i) { return or_zero(estimates[i].ess_bulk); };
+  for (const ParameterRange& parameter : parameters) {
+    std::vector<std::size_t> order(parameter.end - parameter.begin);
+    std::iota(order.begin(), order.end(), parameter.begin);
+    const auto counted = order.begin() + (parameter.is_field ? std::ssize(order) / 2 : 0);
+    std::ranges::nth_element(order, counted, {}, ess);
+    if (ess(*counted) >= result.least_ess) continue;
+    result.least_ess = ess(*counted);
+    result.least_ess_element = *counted;
+  }
+
+  for (std::size_t i = 0; i < estimates.size(); ++i) {
+    if (badness(estimates[i]) > r_hat_limit) result.high_r_hats.push_back(i);
+  }
+  std::ranges::stable_sort(result.high_r_hats, std::greater(),
+                           [&](std::size_t i) { return badness(estimates[i]); });
+  result.r_hat_passes =
+      result.high_r_hats.empty() || (estimates.size() > few_elements &&
+                                     r_hats_look_converged(estimates, result, {chains, draws}));
+  return result;
+}
+
+}  // namespace geoplumb

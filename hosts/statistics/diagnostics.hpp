@@ -1,0 +1,35 @@
+// What the draws of one number say, and how far to trust it. R-hat and the effective sample sizes
+// are the rank-normalised, split and folded ones of Vehtari and others (2021).
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace geoplumb {
+
+// NaN stands for a figure that is undefined, as for a constant or for too few draws.
+struct Estimate {
+  double mean, sd, q05, q50, q95, mcse_mean, ess_bulk, ess_tail, r_hat;
+};
+
+// For many numbers with the same count of chains and draws. Any thread may use it.
+class Diagnostics {
+ public:
+  Diagnostics(std::int64_t chains, std::int64_t draws);
+
+  // `values` holds one chain after another.
+  Estimate estimate(std::span<const double> values) const;
+  double mcse_sd(std::span<const double> values) const;
+
+ private:
+  std::vector<double> split(std::span<const double> values) const;
+  std::vector<double> normal_scores(const std::vector<double>& halves) const;
+  double r_hat(const std::vector<double>& halves) const;
+  double effective_size(const std::vector<double>& halves) const;
+
+  std::int64_t chains_, draws_, half_;
+  std::vector<double> scores_;  // of each rank
+};
+
+}  // namespace geoplumb

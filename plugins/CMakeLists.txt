@@ -1,0 +1,6 @@
+add_subdirectory(physics/source_location)
+add_subdirectory(priors/gaussian)
+add_subdirectory(priors/log_uniform)
+add_subdirectory(priors/uniform)
+add_subdirectory(samplers/hamiltonian)
+add_subdirectory(samplers/nuts)

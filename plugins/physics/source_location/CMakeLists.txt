@@ -1,0 +1,1 @@
+geoplumb_add_plugin(source_location SIMD SOURCES source_location.cpp rays.cpp)

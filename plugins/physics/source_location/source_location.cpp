@@ -1,0 +1,222 @@
+// Sorts picks into fans, one for each event and phase, and hands each fan to the kernels.
+#include <algorithm>
+#include <boost/algorithm/string/case_conv.hpp>
+#include <geoplumb/sdk/forward.hpp>
+#include <numeric>
+#include <span>
+
+#include "rays.hpp"
+
+namespace geoplumb::source_location {
+namespace {
+using namespace sdk;
+
+// Fewer picks than this take less time than waking another thread.
+constexpr Index picks_in_a_block = 16384;
+
+// 0 for P and 1 for S, for each row.
+std::vector<Index> read_phases(Input picks) {
+  std::vector<Index> phases(picks.size(), 0);
+  const Input column = picks["phase"];
+  if (!column.given()) return phases;
+  const std::vector<std::string> names = column.texts();
+  for (Index row = 0; row < picks.size(); ++row) {
+    const std::string& name = names[static_cast<Index>(column.constant()[row])];
+    const std::string upper = boost::to_upper_copy(name);
+    if (upper == "S" || upper == "SG") {
+      phases[row] = 1;
+    } else if (upper != "P" && upper != "PG") {
+      column.refuse("the phase \"" + name + "\" is neither P nor S.\nRename or remove the row.",
+                    row);
+    }
+  }
+  return phases;
+}
+
+void check_coordinates(Input hypocentre, bool three_dimensional) {
+  using Names = std::vector<std::string>;
+  const Names expected = three_dimensional ? Names{"x", "y", "z"} : Names{"x", "z"};
+  const std::string wanted = three_dimensional ? "x, y, z" : "x, z";
+  if (hypocentre.length(1) != std::ssize(expected)) {
+    hypocentre.refuse("has " + std::to_string(hypocentre.length(1)) +
+                      " coordinates for each event, but the picks have " + wanted +
+                      ".\nGive it the same coordinates.");
+  }
+  const Names labels = hypocentre.axis(1).labels;
+  for (std::size_t k = 0; k < labels.size(); ++k) {
+    const std::string label = boost::to_lower_copy(labels[k]);
+    const std::string meaning = label == "depth" ? "z" : label;
+    const bool known = meaning == "x" || meaning == "y" || meaning == "z" || meaning == "elevation";
+    if (known && meaning != expected[k]) {
+      hypocentre.refuse("has \"" + labels[k] + "\" where " + expected[k] +
+                        " belongs.\nLabel the coordinates " + wanted + "; z is depth.");
+    }
+  }
+}
+
+class SourceLocation {
+ public:
+  explicit SourceLocation(ForwardSetup& setup)
+      : hypocentre_(setup.input("hypocentre")),
+        origin_time_(setup.input("origin_time")),
+        velocities_{setup.input("velocity"), setup.input("s_velocity")} {
+    const Input picks = setup.input("picks");
+    axes_ = picks["y"].given() ? std::vector<Index>{0, 1, 2} : std::vector<Index>{0, 2};
+    check_coordinates(hypocentre_, axes_.size() == 3);
+    for (const Input velocity : velocities_) {
+      if (velocity.given() && !velocity.varies() && velocity.number() <= 0) {
+        velocity.refuse("must be positive");
+      }
+    }
+    sort_picks(picks);
+    const auto s_group = std::ranges::find(groups_, 1, &Group::phase);
+    if (s_group != groups_.end() && !velocities_[1].given()) {
+      picks["phase"].refuse("there are S picks, but no S velocity.\nAdd \"s_velocity\".",
+                            rows_[s_group->begin]);
+    }
+    if (s_group == groups_.end() && velocities_[1].given()) {
+      setup.warn(velocities_[1], "has no effect, because no pick has the phase S.");
+    }
+    time_ = setup.output("time", {picks.axis(0)});
+    add_blocks(setup);
+  }
+
+  void compute(Compute& call) {
+    for (const Input velocity : velocities_) {
+      if (velocity.given() && !(call.value(velocity) > 0)) {
+        return call.reject(velocity, "must be positive");
+      }
+    }
+    auto* state = call.state<double>();
+    for (const Group& group : groups_of(call.block())) {
+      write_rows(group, call.output(time_), [&](double* time) {
+        arrival_times(fan(call, group), time, state ? state + group.state_offset : nullptr);
+      });
+    }
+  }
+
+  void pullback(Pullback& call) {
+    VectorView hypocentre = call.cotangent(hypocentre_);
+    for (const Group& group : groups_of(call.block())) {
+      const Fan rays = fan(call, group);
+      const Source cotangent = pull_back_times(rays, call.state<double>() + group.state_offset,
+                                               read_rows(group, call.cotangent(time_)));
+      for (std::size_t k = 0; k < axes_.size() && hypocentre_.varies(); ++k) {
+        hypocentre[coordinate(group, k)] += cotangent.position[axes_[k]];
+      }
+      if (origin_time_.varies()) call.cotangent(origin_time_)[group.event] += cotangent.origin_time;
+      if (const Input velocity = velocities_[group.phase]; velocity.varies()) {
+        const double slowness = rays.source.slowness;
+        call.cotangent(velocity)[0] -= cotangent.slowness * slowness * slowness;
+      }
+    }
+  }
+
+  void pushforward(Pushforward& call) {
+    for (const Group& group : groups_of(call.block())) {
+      const Fan rays = fan(call, group);
+      Source tangent;
+      for (std::size_t k = 0; k < axes_.size() && hypocentre_.varies(); ++k) {
+        tangent.position[axes_[k]] = call.tangent(hypocentre_)[coordinate(group, k)];
+      }
+      if (origin_time_.varies()) tangent.origin_time = call.tangent(origin_time_)[group.event];
+      if (const Input velocity = velocities_[group.phase]; velocity.varies()) {
+        const double slowness = rays.source.slowness;
+        tangent.slowness = -call.tangent(velocity)[0] * slowness * slowness;
+      }
+      write_rows(group, call.tangent(time_), [&](double* time) {
+        push_forward_times(rays, call.state<double>() + group.state_offset, tangent, time);
+      });
+    }
+  }
+
+ private:
+  // The sorted picks [begin, end), all of one event and phase.
+  struct Group {
+    Index event, phase, begin, end;
+    Index state_offset = 0;
+  };
+
+  void sort_picks(Input picks) {
+    const std::vector<Index> phases = read_phases(picks);
+    const ConstVectorView events = picks["event"].constant();
+    const auto key = [&](Index row) {
+      return std::pair(static_cast<Index>(events[row]), phases[row]);
+    };
+    rows_.resize(picks.size());
+    std::iota(rows_.begin(), rows_.end(), 0);
+    std::ranges::stable_sort(rows_, {}, key);
+    for (Index i = 0; i < picks.size(); ++i) {
+      const auto [event, phase] = key(rows_[i]);
+      if (i == 0 || key(rows_[i - 1]) != key(rows_[i])) groups_.push_back({event, phase, i, i});
+      ++groups_.back().end;
+    }
+    for (AlignedVector& coordinate : stations_) coordinate.resize(rows_.size() + max_lanes);
+    for (const Index axis : axes_) {
+      const ConstVectorView column = picks[std::array{"x", "y", "z"}[axis]].constant();
+      for (Index i = 0; i < picks.size(); ++i) stations_[axis][i] = column[rows_[i]];
+    }
+    scratch_.resize(rows_.size());
+  }
+
+  void add_blocks(ForwardSetup& setup) {
+    for (Index g = 0; g < std::ssize(groups_); ++g) {
+      // The state keeps the stations' alignment.
+      const Index begin = groups_[block_starts_.back()].begin;
+      const Index base = begin / max_lanes * max_lanes;
+      const Index end = groups_[g].end;
+      groups_[g].state_offset = groups_[g].begin - base;
+      if (end - begin < picks_in_a_block && g + 1 < std::ssize(groups_)) continue;
+      setup.add_block(
+          {{rows_.begin() + begin, rows_.begin() + end}, (end - base) * sizeof(double)});
+      block_starts_.push_back(g + 1);
+    }
+  }
+
+  std::span<const Group> groups_of(Index block) const {
+    return {groups_.begin() + block_starts_[block], groups_.begin() + block_starts_[block + 1]};
+  }
+  Index coordinate(const Group& group, std::size_t k) const {
+    return group.event * std::ssize(axes_) + static_cast<Index>(k);
+  }
+  Fan fan(const Call& call, const Group& group) const {
+    Source source{.origin_time = call.values(origin_time_)[group.event],
+                  .slowness = 1 / call.value(velocities_[group.phase])};
+    const ConstVectorView hypocentre = call.values(hypocentre_);
+    for (std::size_t k = 0; k < axes_.size(); ++k) {
+      source.position[axes_[k]] = hypocentre[coordinate(group, k)];
+    }
+    return {stations_, group.begin, group.end, source};
+  }
+
+  // Kernels work in place where a group's rows follow each other, and on a copy where not.
+  bool in_one_run(const Group& group) const {
+    return rows_[group.end - 1] - rows_[group.begin] == group.end - 1 - group.begin;
+  }
+  const double* read_rows(const Group& group, const ConstVectorView& array) {
+    if (in_one_run(group)) return array.data() + rows_[group.begin];
+    for (Index i = group.begin; i < group.end; ++i) scratch_[i] = array[rows_[i]];
+    return &scratch_[group.begin];
+  }
+  template <class Fill>
+  void write_rows(const Group& group, VectorView array, Fill&& fill) {
+    if (in_one_run(group)) return fill(&array[rows_[group.begin]]);
+    fill(&scratch_[group.begin]);
+    for (Index i = group.begin; i < group.end; ++i) array[rows_[i]] = scratch_[i];
+  }
+
+  Input hypocentre_, origin_time_;
+  std::array<Input, 2> velocities_;  // by phase
+  Output time_;
+  std::vector<Index> axes_;  // which of x, y, z a hypocentre has
+  std::vector<Index> rows_;  // of each sorted pick
+  std::vector<Group> groups_;
+  std::vector<Index> block_starts_{0};  // in groups_
+  Stations stations_;
+  AlignedVector scratch_;
+};
+
+}  // namespace
+}  // namespace geoplumb::source_location
+
+GEOPLUMB_FORWARD_PLUGIN(geoplumb::source_location::SourceLocation)

@@ -1,0 +1,1 @@
+geoplumb_add_plugin(gaussian SIMD SOURCES gaussian.cpp misfit.cpp)

@@ -1,0 +1,12 @@
+# What Hamiltonian samplers share. Each of them links its own copy.
+find_path(ARMADILLO_INCLUDE_DIR armadillo REQUIRED)
+find_library(OPENBLAS_LIBRARY openblas REQUIRED)
+
+add_library(geoplumb_hamiltonian STATIC
+  kernels.cpp leapfrog.cpp metric.cpp metric_fit.cpp warmup.cpp window.cpp)
+target_include_directories(geoplumb_hamiltonian PUBLIC ..)
+target_include_directories(geoplumb_hamiltonian SYSTEM PRIVATE "${ARMADILLO_INCLUDE_DIR}")
+target_link_libraries(geoplumb_hamiltonian PUBLIC geoplumb::simd PRIVATE "${OPENBLAS_LIBRARY}")
+target_compile_definitions(geoplumb_hamiltonian PRIVATE
+  ARMA_DONT_USE_WRAPPER ARMA_DONT_USE_OPENMP ARMA_DONT_USE_HDF5 ARMA_DONT_USE_SUPERLU
+  ARMA_WARN_LEVEL=0)

@@ -1,0 +1,17 @@
+find_package(hwy 1.0 REQUIRED)
+
+add_library(geoplumb_sdk INTERFACE)
+add_library(geoplumb::sdk ALIAS geoplumb_sdk)
+target_include_directories(geoplumb_sdk INTERFACE include)
+target_link_libraries(geoplumb_sdk INTERFACE geoplumb::abi Eigen3::Eigen Boost::headers)
+target_compile_features(geoplumb_sdk INTERFACE cxx_std_20)
+target_compile_definitions(geoplumb_sdk INTERFACE EIGEN_DONT_PARALLELIZE)
+
+add_library(geoplumb_simd STATIC source/instruction_set.cpp)
+add_library(geoplumb::simd ALIAS geoplumb_simd)
+target_link_libraries(geoplumb_simd PUBLIC geoplumb::sdk hwy::hwy)
+# On x86 that leaves AVX-512, AVX2, SSE4 and the fallback.
+target_compile_definitions(geoplumb_simd PUBLIC
+  GEOPLUMB_PLUGIN_USES_SIMD "HWY_DISABLED_TARGETS=((HWY_AVX3-1)|HWY_SSSE3)")
+
+include(cmake/geoplumb_add_plugin.cmake)

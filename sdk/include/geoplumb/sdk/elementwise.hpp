@@ -1,0 +1,207 @@
+// A whole prior from the distribution of one element:
+//
+//   struct Distribution {
+//     static constexpr std::array inputs{"mean", "sd"};
+//     explicit Distribution(const std::array<double, 2>& inputs);
+//     std::optional<Fault> fault() const;        // an input that is impossible
+//     Interval support() const;
+//     Slope<2> log_density(double x) const;      // inside the support
+//     Slope<2> from_normal(double z) const;      // the quantile at the normal probability of z
+//     double to_normal(double x) const;          // its inverse, inside the support
+//   };
+//   GEOPLUMB_PRIOR_PLUGIN(Elementwise<Distribution>)
+//
+// Draws, the distribution function and truncation all follow from the normal map. At set-up an
+// input that varies is NaN: `fault` lets it pass, and a limit of `support` that is NaN is open.
+#pragma once
+
+#include <geoplumb/sdk/prior.hpp>
+#include <geoplumb/sdk/standard_normal.hpp>
+
+#include <array>
+#include <optional>
+
+namespace geoplumb::sdk {
+
+// A function's value, and its derivatives by its argument and by the distribution's inputs.
+template <std::size_t InputCount>
+struct Slope {
+  double value = 0;
+  double by_argument = 0;
+  std::array<double, InputCount> by_input = {};
+};
+
+struct Fault {
+  std::size_t input;
+  const char* text;
+};
+
+struct Interval {
+  double lower = -standard_normal::infinity;
+  double upper = standard_normal::infinity;
+};
+
+template <class Distribution>
+class Elementwise {
+ public:
+  Elementwise(const Setup& setup, Input point) : size_(point.size()) {
+    bool all_scalars = true;
+    for (std::size_t k = 0; k < input_count; ++k) {
+      inputs_[k] = setup.input(Distribution::inputs[k]);
+      strides_[k] = inputs_[k].size() > 1 ? 1 : 0;
+      all_scalars = all_scalars && strides_[k] == 0;
+      varies_ = varies_ || inputs_[k].varies();
+    }
+    stride_ = all_scalars ? 0 : 1;
+    for (Index i = 0; i < (all_scalars ? 1 : size_); ++i) {
+      Numbers numbers;
+      for (std::size_t k = 0; k < input_count; ++k) {
+        numbers[k] = inputs_[k].varies() ? std::numeric_limits<double>::quiet_NaN()
+                                         : inputs_[k].constant()[i * strides_[k]];
+      }
+      if (const auto fault = elements_.emplace_back(numbers).fault()) {
+        inputs_[fault->input].refuse(fault->text, i * strides_[fault->input]);
+      }
+      const Interval limits = elements_.back().support();
+      widest_.push_back({std::isnan(limits.lower) ? Interval().lower : limits.lower,
+                         std::isnan(limits.upper) ? Interval().upper : limits.upper});
+    }
+  }
+
+  void support(double* lower, double* upper) const {
+    for (Index i = 0; i < size_; ++i) {
+      lower[i] = widest_[i * stride_].lower;
+      upper[i] = widest_[i * stride_].upper;
+    }
+  }
+  bool separates(Index /*axis*/) const { return true; }
+
+  double log_density(Call& call, const double* point, double* gradient, Cotangents cotangents) {
+    if (!update(call)) return 0;
+    double sum = 0;
+    for (Index i = 0; i < size_; ++i) {
+      const Interval limits = element(i).support();
+      if (!(point[i] >= limits.lower && point[i] <= limits.upper)) {
+        return -standard_normal::infinity;
+      }
+      const auto slope = element(i).log_density(point[i]);
+      sum += slope.value;
+      gradient[i] = slope.by_argument;
+      add(cotangents, i, 1, slope.by_input);
+    }
+    return sum;
+  }
+
+  void draw(Call& call, Random random, double* point) {
+    if (!update(call)) return;
+    for (Index i = 0; i < size_; ++i) point[i] = element(i).from_normal(random.normal()).value;
+  }
+
+  void log_mass(Call& call, const double* lower, const double* upper, double* result,
+                const double* weights, Cotangents cotangents) {
+    if (!update(call)) return;
+    for (Index i = 0; i < size_; ++i) {
+      const double low = normal_of(i, lower[i]);
+      const double high = normal_of(i, upper[i]);
+      result[i] = standard_normal::log_mass(low, high);
+      if (!weights || !varies_ || !std::isfinite(result[i])) continue;
+      // At a fixed x, dz/d(input) = -(dx/d(input)) / (dx/dz).
+      for (const auto& [z, sign] : {std::pair(low, 1.0), std::pair(high, -1.0)}) {
+        if (!std::isfinite(z)) continue;
+        const auto slope = element(i).from_normal(z);
+        const double share = std::exp(standard_normal::log_density(z) - result[i]);
+        add(cotangents, i, sign * weights[i] * share / slope.by_argument, slope.by_input);
+      }
+    }
+  }
+
+  void quantile(Call& call, const double* lower, const double* upper, const double* probability,
+                double* point) {
+    if (!update(call)) return;
+    for (Index i = 0; i < size_; ++i) {
+      const double z = standard_normal::truncated_quantile(normal_of(i, lower[i]),
+                                                           normal_of(i, upper[i]), probability[i]);
+      point[i] = std::clamp(element(i).from_normal(z).value, lower[i], upper[i]);
+    }
+  }
+
+  void from_normal(Call& call, const double* normal, double* point) {
+    if (!update(call)) return;
+    map_slopes_.resize(size_);
+    for (Index i = 0; i < size_; ++i) {
+      map_slopes_[i] = element(i).from_normal(normal[i]);
+      point[i] = map_slopes_[i].value;
+    }
+  }
+
+  void to_normal(Call& call, const double* point, double* normal) {
+    if (!update(call)) return;
+    for (Index i = 0; i < size_; ++i) normal[i] = normal_of(i, point[i]);
+  }
+
+  void pullback(Call& /*call*/, const double* point, double* normal, Cotangents cotangents) const {
+    for (Index i = 0; i < size_; ++i) {
+      normal[i] += point[i] * map_slopes_[i].by_argument;
+      add(cotangents, i, point[i], map_slopes_[i].by_input);
+    }
+  }
+
+  void pushforward(Call& /*call*/, const double* normal, Tangents tangents, double* point) const {
+    for (Index i = 0; i < size_; ++i) point[i] = normal[i] * map_slopes_[i].by_argument;
+    for (std::size_t k = 0; k < input_count; ++k) {
+      const ConstVectorView tangent = tangents[inputs_[k]];
+      for (Index i = 0; i < size_ && inputs_[k].varies(); ++i) {
+        point[i] += tangent[i * strides_[k]] * map_slopes_[i].by_input[k];
+      }
+    }
+  }
+
+ protected:
+  Index size() const { return size_; }
+  const Distribution& element(Index i) const { return elements_[i * stride_]; }
+
+  // Brings the elements up to the call's inputs. False if those are impossible.
+  bool update(Call& call) {
+    if (!varies_) return true;
+    std::array<const double*, input_count> arrays;
+    for (std::size_t k = 0; k < input_count; ++k) arrays[k] = call.values(inputs_[k]).data();
+    for (Index i = 0; i < std::ssize(elements_); ++i) {
+      Numbers numbers;
+      for (std::size_t k = 0; k < input_count; ++k) numbers[k] = arrays[k][i * strides_[k]];
+      elements_[i] = Distribution(numbers);
+      if (const auto fault = elements_[i].fault()) {
+        call.reject(inputs_[fault->input], fault->text, i * strides_[fault->input]);
+        return false;
+      }
+    }
+    return true;
+  }
+
+ private:
+  static constexpr std::size_t input_count = Distribution::inputs.size();
+  using Numbers = std::array<double, input_count>;
+
+  double normal_of(Index i, double x) const {
+    const Interval limits = element(i).support();
+    if (x <= limits.lower) return -standard_normal::infinity;
+    if (x >= limits.upper) return standard_normal::infinity;
+    return element(i).to_normal(x);
+  }
+
+  void add(Cotangents cotangents, Index i, double weight, const Numbers& by_input) const {
+    for (std::size_t k = 0; varies_ && k < input_count; ++k) {
+      if (inputs_[k].varies()) cotangents[inputs_[k]][i * strides_[k]] += weight * by_input[k];
+    }
+  }
+
+  Index size_;
+  std::array<Input, input_count> inputs_;
+  std::array<Index, input_count> strides_ = {};  // 0 for a scalar, else 1
+  Index stride_ = 0;                             // the same for elements_ and widest_
+  bool varies_ = false;
+  std::vector<Distribution> elements_;
+  std::vector<Interval> widest_;
+  std::vector<Slope<input_count>> map_slopes_;
+};
+
+}  // namespace geoplumb::sdk

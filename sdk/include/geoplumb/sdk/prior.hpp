@@ -1,0 +1,162 @@
+// A prior as a class. For independent elements, elementwise.hpp writes this class for you.
+//
+//   struct Prior {
+//     Prior(const Setup& setup, Input point);
+//     void support(double* lower, double* upper);
+//     bool separates(Index axis);
+//     double log_density(Call&, const double* point, double* gradient, Cotangents inputs);
+//   };
+//   GEOPLUMB_PRIOR_PLUGIN(Prior)
+//
+// Each further function that the class has is offered to the host; abi/prior.h has the contracts.
+//
+//   void draw(Call&, Random, double* point);
+//   void log_mass(Call&, lower, upper, double* log_mass, const double* weights, Cotangents);
+//   void quantile(Call&, lower, upper, const double* probability, double* point);
+//   void from_normal(Call&, const double* normal, double* point);
+//   void to_normal(Call&, const double* point, double* normal);
+//   void pullback(Call&, const double* point_cotangent, double* normal_cotangent, Cotangents);
+//   void pushforward(Call&, const double* normal_tangent, Tangents, double* point_tangent);
+//   double log_likelihood(Call&, observed, predicted, double* gradient, Cotangents);
+//   void fisher_product(Call&, const double* tangent, double* product);
+#pragma once
+
+#include <geoplumb/abi/prior.h>
+#include <geoplumb/sdk/boundary.hpp>
+#include <geoplumb/sdk/random.hpp>
+
+namespace geoplumb::sdk {
+
+template <class Prior>
+class PriorTables {
+ public:
+  static const void* find(std::string_view id) {
+    static const gp_prior_table prior = prior_table();
+    static const gp_noise_table noise = noise_table();
+    if (id == GP_PRIOR_TABLE) return &prior;
+    if (id == GP_NOISE_TABLE) return &noise;
+    if constexpr (requires { &Prior::log_mass; }) {
+      static const gp_distribution_table distribution = distribution_table();
+      if (id == GP_DISTRIBUTION_TABLE) return &distribution;
+    }
+    if constexpr (requires { &Prior::from_normal; }) {
+      static const gp_normal_map_table normal_map = normal_map_table();
+      if (id == GP_NORMAL_MAP_TABLE) return &normal_map;
+    }
+    return nullptr;
+  }
+
+ private:
+  using Varying = const double* const*;
+  static Prior& self(void* instance) { return *static_cast<Prior*>(instance); }
+
+  template <class Body>
+  static gp_status run(Varying varying, gp_message* message, Body&& body) {
+    return guard(message, [&] {
+      Call call(varying, message);
+      body(call);
+      return call.status();
+    });
+  }
+
+  static gp_prior_table prior_table() {
+    gp_prior_table table{};
+    table.size = sizeof table;
+    table.create = [](const gp_setup* setup, const gp_value* point, void** instance,
+                      gp_message* message) {
+      return guard(message, [&] {
+        *instance = new Prior(Setup(*setup), Input(point));
+        return GP_OK;
+      });
+    };
+    table.destroy = [](void* instance) { delete &self(instance); };
+    table.support = [](void* instance, double* lower, double* upper) {
+      self(instance).support(lower, upper);
+    };
+    table.separates = [](void* instance, Index axis) -> std::int32_t {
+      return self(instance).separates(axis);
+    };
+    table.log_density = [](void* instance, const double* point, Varying varying, double* result,
+                           double* gradient, double* const* inputs, gp_message* message) {
+      return run(varying, message, [&](Call& call) {
+        *result = self(instance).log_density(call, point, gradient, Cotangents(inputs));
+      });
+    };
+    if constexpr (requires { &Prior::draw; }) {
+      table.draw = [](void* instance, Varying varying, const gp_random* random, double* point,
+                      gp_message* message) {
+        return run(varying, message,
+                   [&](Call& call) { self(instance).draw(call, Random(*random), point); });
+      };
+    }
+    return table;
+  }
+
+  static gp_distribution_table distribution_table() {
+    return {sizeof(gp_distribution_table),
+            [](void* instance, const double* lower, const double* upper, Varying varying,
+               double* result, const double* weights, double* const* inputs, gp_message* message) {
+              return run(varying, message, [&](Call& call) {
+                self(instance).log_mass(call, lower, upper, result, weights, Cotangents(inputs));
+              });
+            },
+            [](void* instance, const double* lower, const double* upper, Varying varying,
+               const double* probability, double* point, gp_message* message) {
+              return run(varying, message, [&](Call& call) {
+                self(instance).quantile(call, lower, upper, probability, point);
+              });
+            }};
+  }
+
+  static gp_normal_map_table normal_map_table() {
+    return {sizeof(gp_normal_map_table),
+            [](void* instance, const double* normal, Varying varying, double* point,
+               gp_message* message) {
+              return run(varying, message,
+                         [&](Call& call) { self(instance).from_normal(call, normal, point); });
+            },
+            [](void* instance, const double* point, Varying varying, double* normal,
+               gp_message* message) {
+              return run(varying, message,
+                         [&](Call& call) { self(instance).to_normal(call, point, normal); });
+            },
+            [](void* instance, Varying varying, const double* point, double* normal,
+               double* const* inputs, gp_message* message) {
+              return run(varying, message, [&](Call& call) {
+                self(instance).pullback(call, point, normal, Cotangents(inputs));
+              });
+            },
+            [](void* instance, Varying varying, const double* normal, Varying inputs, double* point,
+               gp_message* message) {
+              return run(varying, message, [&](Call& call) {
+                self(instance).pushforward(call, normal, Tangents(inputs), point);
+              });
+            }};
+  }
+
+  static gp_noise_table noise_table() {
+    gp_noise_table table{sizeof table, nullptr, nullptr};
+    if constexpr (requires { &Prior::log_likelihood; }) {
+      table.log_likelihood = [](void* instance, const double* observed, const double* predicted,
+                                Varying varying, double* result, double* gradient,
+                                double* const* inputs, gp_message* message) {
+        return run(varying, message, [&](Call& call) {
+          *result = self(instance).log_likelihood(call, observed, predicted, gradient,
+                                                  Cotangents(inputs));
+        });
+      };
+    }
+    if constexpr (requires { &Prior::fisher_product; }) {
+      table.fisher_product = [](void* instance, Varying varying, const double* tangent,
+                                double* product, gp_message* message) {
+        return run(varying, message,
+                   [&](Call& call) { self(instance).fisher_product(call, tangent, product); });
+      };
+    }
+    return table;
+  }
+};
+
+}  // namespace geoplumb::sdk
+
+#define GEOPLUMB_PRIOR_PLUGIN(Prior) GEOPLUMB_EXPORT_PLUGIN(::geoplumb::sdk::PriorTables<Prior>)
