@@ -3,6 +3,7 @@ project(geoplumb VERSION 0.1.0 LANGUAGES C CXX)
 
 option(GEOPLUMB_TESTS "Build the tests and benchmarks" OFF)
 option(GEOPLUMB_WARNINGS_AS_ERRORS "Stop at any compiler warning" OFF)
+option(GEOPLUMB_UNITY "Compile the files of a folder as one, which is over twice as fast" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -18,9 +19,24 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 sees overlapping copies in std::string where there are none (its bug 105329).
+  add_compile_options(-Wno-restrict)
+endif()
 if(GEOPLUMB_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()
+
+function(geoplumb_compile_by_folder)
+  foreach(target IN LISTS ARGN)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ${GEOPLUMB_UNITY} UNITY_BUILD_MODE GROUP)
+    get_target_property(sources ${target} SOURCES)
+    foreach(source IN LISTS sources)
+      cmake_path(GET source PARENT_PATH folder)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP "all_${folder}")
+    endforeach()
+  endforeach()
+endfunction()
 
 # The command finds its plugins at ../lib/geoplumb/plugins.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")

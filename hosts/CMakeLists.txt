@@ -29,3 +29,5 @@ add_executable(geoplumb
   cli/plugins.cpp cli/progress.cpp cli/results_table.cpp cli/run.cpp cli/signals.cpp
   cli/summary.cpp)
 target_link_libraries(geoplumb PRIVATE geoplumb_runs CLI11::CLI11)
+
+geoplumb_compile_by_folder(geoplumb_files geoplumb_statistics geoplumb_runs geoplumb)

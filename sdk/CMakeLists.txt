@@ -1,11 +1,11 @@
 find_package(hwy 1.0 REQUIRED)
 
-add_library(geoplumb_sdk INTERFACE)
+add_library(geoplumb_sdk STATIC source/standard_normal.cpp)
 add_library(geoplumb::sdk ALIAS geoplumb_sdk)
-target_include_directories(geoplumb_sdk INTERFACE include)
-target_link_libraries(geoplumb_sdk INTERFACE geoplumb::abi Eigen3::Eigen Boost::headers)
-target_compile_features(geoplumb_sdk INTERFACE cxx_std_20)
-target_compile_definitions(geoplumb_sdk INTERFACE EIGEN_DONT_PARALLELIZE)
+target_include_directories(geoplumb_sdk PUBLIC include)
+target_link_libraries(geoplumb_sdk PUBLIC geoplumb::abi Eigen3::Eigen Boost::headers)
+target_compile_features(geoplumb_sdk PUBLIC cxx_std_20)
+target_compile_definitions(geoplumb_sdk PUBLIC EIGEN_DONT_PARALLELIZE)
 
 add_library(geoplumb_simd STATIC source/instruction_set.cpp)
 add_library(geoplumb::simd ALIAS geoplumb_simd)

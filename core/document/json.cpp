@@ -1,6 +1,6 @@
 #include "core/document/json.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
 

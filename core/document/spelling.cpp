@@ -1,7 +1,8 @@
 #include "core/document/spelling.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <boost/algorithm/string/join.hpp>
 #include <algorithm>
 #include <cctype>
 #include <numeric>
@@ -41,7 +42,7 @@ std::string suggest(const std::string& name, const std::vector<std::string>& kno
   if (3 * distance(nearest) <= std::max(name.size(), nearest.size())) {
     return fmt::format("Did you mean \"{}\"?", nearest);
   }
-  return fmt::format("The {} are: {}.", what, fmt::join(known, ", "));
+  return fmt::format("The {} are: {}.", what, boost::join(known, ", "));
 }
 
 }  // namespace geoplumb

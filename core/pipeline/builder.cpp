@@ -1,7 +1,8 @@
 #include "core/pipeline/builder.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <boost/algorithm/string/join.hpp>
 #include <algorithm>
 
 #include "core/document/spelling.hpp"
@@ -14,7 +15,7 @@
 namespace geoplumb {
 namespace {
 
-using Kind = Graph::Node::Kind;
+using NodeKind = Graph::Node::Kind;
 
 void compute_once(ForwardModel& model, Value& outputs) {
   std::vector<Numbers> arrays;
@@ -102,7 +103,7 @@ class Builder {
       user.refuse(
           fmt::format("these depend on each other in a cycle: {} -> {}.\n"
                       "Remove one of the references.",
-                      fmt::join(first, open_.end(), " -> "), name));
+                      boost::join(std::vector(first, open_.end()), " -> "), name));
     }
     const Node* parameter = pipeline_.at("parameters").find(name);
     const Node* model = pipeline_.at("models").find(name);
@@ -130,7 +131,7 @@ class Builder {
       compute_once(model, outputs);
     } else {
       for (Value& output : outputs.parts) output.tensor = graph.add_tensor(output.shape).tensor;
-      graph.nodes.push_back({Kind::model, std::ssize(graph.models)});
+      graph.nodes.push_back({NodeKind::model, std::ssize(graph.models)});
     }
     graph.models.push_back({entry.key(), binding, outputs});
     return outputs;
@@ -145,15 +146,15 @@ class Builder {
 
 void warn_of_costs_and_loose_ends(Problem& problem) {
   const Graph& graph = problem.graph;
-  const std::vector<bool> used = graph.needed_for({Kind::parameter, Kind::observation});
-  const std::vector<bool> observed = graph.needed_for({Kind::observation});
+  const std::vector<bool> used = graph.needed_for({NodeKind::parameter, NodeKind::observation});
+  const std::vector<bool> observed = graph.needed_for({NodeKind::observation});
   for (std::size_t n = 0; n < graph.nodes.size(); ++n) {
     const Graph::Node node = graph.nodes[n];
-    if (node.kind == Kind::parameter && !observed[n] && !graph.observations.empty()) {
+    if (node.kind == NodeKind::parameter && !observed[n] && !graph.observations.empty()) {
       problem.warnings.push_back(graph.parameters[node.index].place.describe(
           "no observation depends on this parameter, so the data say nothing about it."));
     }
-    if (node.kind != Kind::model || !used[n]) continue;
+    if (node.kind != NodeKind::model || !used[n]) continue;
     const Binding& binding = *graph.binding_of(node);
     if (binding.plugin().find<gp_gradient_table>(GP_GRADIENT_TABLE)) continue;
     Index unknowns = 0;

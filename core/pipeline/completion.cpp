@@ -1,6 +1,6 @@
 #include "core/pipeline/completion.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <functional>

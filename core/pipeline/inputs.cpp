@@ -1,7 +1,8 @@
 #include "core/pipeline/inputs.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <boost/algorithm/string/join.hpp>
 #include <algorithm>
 
 #include "core/document/spelling.hpp"
@@ -133,7 +134,7 @@ Value InputBinder::over_domain(const Value& value) {
 Value InputBinder::in_named_shape(const Value& value, const Field& field) {
   const std::vector<std::string>& names = *field.shape;
   const std::string wanted =
-      names.empty() ? "one number" : fmt::format("[{}]", fmt::join(names, ", "));
+      names.empty() ? "one number" : fmt::format("[{}]", boost::join(names, ", "));
   const auto refuse = [&](const std::string& cause) {
     value.place.refuse(fmt::format("has the shape {}, but {}.\nIt must be {}.",
                                    describe(value.shape), cause, wanted));

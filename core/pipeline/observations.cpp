@@ -1,6 +1,6 @@
 #include "core/pipeline/observations.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <cmath>
 

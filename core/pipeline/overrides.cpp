@@ -1,6 +1,6 @@
 #include "core/pipeline/overrides.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <boost/algorithm/string/classification.hpp>
 #include <boost/algorithm/string/split.hpp>

@@ -1,6 +1,6 @@
 #include "core/plugins/binding.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <cstdio>
 

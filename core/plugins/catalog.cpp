@@ -1,6 +1,6 @@
 #include "core/plugins/catalog.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <fstream>

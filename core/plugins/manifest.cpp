@@ -1,6 +1,6 @@
 #include "core/plugins/manifest.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <geoplumb/abi/plugin.h>
 
 #include <algorithm>

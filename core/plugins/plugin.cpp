@@ -1,7 +1,7 @@
 #include "core/plugins/plugin.hpp"
 
 #include <dlfcn.h>
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <geoplumb/abi/forward.h>
 #include <geoplumb/abi/gradient.h>
 #include <geoplumb/abi/prior.h>

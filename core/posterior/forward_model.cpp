@@ -1,6 +1,6 @@
 #include "core/posterior/forward_model.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 

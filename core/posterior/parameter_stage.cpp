@@ -64,17 +64,26 @@ bool ParameterStage::forward() {
 }
 
 bool ParameterStage::inside() const {
+  const double* lower = parameter_.lower.data();
+  const double* upper = parameter_.upper.data();
+  const double* x = values_.data();
+  // A count, not a search, so that it vectorises. A NaN or an infinity counts too.
+  double beyond = 0;
+#pragma omp simd reduction(+ : beyond)
   for (std::size_t i = 0; i < values_.size(); ++i) {
-    const double x = values_[i];
-    if (!(x >= parameter_.lower[i] && x <= parameter_.upper[i]) || std::isinf(x)) return false;
+    beyond += x[i] - std::min(std::max(x[i], lower[i]), upper[i]) == 0 ? 0 : 1;
   }
-  return true;
+  return beyond == 0;
 }
 
 bool ParameterStage::add_log_prior(double& total) {
   constexpr const char* outside = "a value is outside the prior's limits or the bounds";
   Rejection& rejection = workspace_.rejection;
   if (!inside()) return rejection.set(prior_.binding(), outside);
+  if (flat_log_prior_) {
+    total += *flat_log_prior_;
+    return true;
+  }
   double log_density = 0;
   if (!prior_.call(rejection, prior_.prior->log_density, values_.data(), inputs_.values.data(),
                    &log_density, scratch_.data(), inputs_.cotangents.data()) ||
@@ -82,19 +91,24 @@ bool ParameterStage::add_log_prior(double& total) {
     return false;
   }
   std::ranges::transform(cotangent_, scratch_, cotangent_.begin(), std::plus());
+  if (!renormalise(log_density)) return false;
+  if (parameter_.is_flat) flat_log_prior_ = log_density;
   total += log_density;
+  return true;
+}
 
+bool ParameterStage::renormalise(double& log_density) {
   if (!parameter_.truncated || !prior_.distribution) return true;
   if (!log_mass_ || !inputs_.values.empty()) {
-    if (!prior_.call(rejection, prior_.distribution->log_mass, parameter_.lower.data(),
+    if (!prior_.call(workspace_.rejection, prior_.distribution->log_mass, parameter_.lower.data(),
                      parameter_.upper.data(), inputs_.values.data(), scratch_.data(),
                      minus_ones_.data(), inputs_.cotangents.data())) {
       return false;
     }
     log_mass_ = std::accumulate(scratch_.begin(), scratch_.end(), 0.0);
   }
-  total -= *log_mass_;
-  return prior_.accept(*log_mass_, "the prior has no mass within the bounds", rejection);
+  log_density -= *log_mass_;
+  return prior_.accept(*log_mass_, "the prior has no mass within the bounds", workspace_.rejection);
 }
 
 bool ParameterStage::pullback() {

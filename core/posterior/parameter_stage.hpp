@@ -37,6 +37,7 @@ class ParameterStage final : public Stage {
  private:
   bool set_to_quantiles();
   bool inside() const;
+  bool renormalise(double& log_density);
 
   const Parameter& parameter_;
   Coordinate coordinate_;
@@ -48,6 +49,7 @@ class ParameterStage final : public Stage {
   Numbers scratch_, slopes_, minus_ones_;
   // Of the prior within the bounds; kept while the prior's inputs are constant.
   std::optional<double> log_mass_;
+  std::optional<double> flat_log_prior_;
 };
 
 }  // namespace geoplumb

@@ -1,6 +1,6 @@
 #include "core/sampling/chain.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <mutex>

@@ -1,6 +1,6 @@
 #include "core/sampling/space.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 
@@ -56,7 +56,7 @@ std::vector<Coordinate> choose_coordinates(const Graph& graph, const Binding& sa
     const bool constant = parameter.prior->slots().empty();
     const bool reflects = boundary == Schedule::Boundary::reflect
                               ? constant || !has_map
-                              : reflects_flat && constant && prior.manifest.has_trait("flat");
+                              : reflects_flat && parameter.is_flat;
     if (bounded && reflects) {
       coordinates.push_back(Coordinate::plain);
     } else {

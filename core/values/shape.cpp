@@ -1,7 +1,8 @@
 #include "core/values/shape.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <boost/algorithm/string/join.hpp>
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
 
@@ -18,7 +19,7 @@ std::string describe(const Shape& shape) {
   for (const Axis& axis : shape) {
     axes.push_back((axis.name.empty() ? "" : axis.name + ": ") + std::to_string(axis.length));
   }
-  return fmt::format("[{}]", fmt::join(axes, ", "));
+  return fmt::format("[{}]", boost::join(axes, ", "));
 }
 
 std::string subscript(const Shape& shape, Index element) {
@@ -32,7 +33,7 @@ std::string subscript(const Shape& shape, Index element) {
       entries[k] = "'" + boost::replace_all_copy(shape[k].labels[position], "'", "''") + "'";
     }
   }
-  return fmt::format("[{}]", fmt::join(entries, ","));
+  return fmt::format("[{}]", boost::join(entries, ","));
 }
 
 std::optional<std::string> label_conflict(const Axis& one, const Axis& other) {

@@ -1,7 +1,8 @@
 #include "core/values/value.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <boost/algorithm/string/join.hpp>
 #include <algorithm>
 #include <cmath>
 #include <unordered_map>
@@ -79,7 +80,7 @@ void Value::require_numbers() const {
     place.refuse(
         fmt::format("expected numbers, but \"@{0}\" has several parts.\n"
                     "Name one, as in \"@{0}.{1}\". They are: {2}.",
-                    name, parts.front().name, fmt::join(part_names(), ", ")));
+                    name, parts.front().name, boost::join(part_names(), ", ")));
   }
   if (first_text_row >= 0) {
     place.refuse(fmt::format("\"{}\" is not a number{}.\nCorrect the cell.",

@@ -1,4 +1,6 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
+
+#include <boost/algorithm/string/join.hpp>
 
 #include "core/posterior/gradient_check.hpp"
 #include "hosts/cli/commands.hpp"
@@ -81,7 +83,7 @@ int check(const Arguments& arguments) {
   print_note(
       fmt::format("error: these plugins have a wrong gradient: {}.\nChains that use them "
                   "crawl. Tell their authors.",
-                  fmt::join(failed, ", ")));
+                  boost::join(failed, ", ")));
   return 1;
 }
 

@@ -1,7 +1,8 @@
 #include "hosts/cli/console.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <boost/algorithm/string/join.hpp>
 #include <algorithm>
 #include <cstdio>
 
@@ -49,7 +50,7 @@ std::string format_table(const std::vector<std::vector<std::string>>& rows,
     }
     line.erase(line.find_last_not_of(' ') + 1);
   }
-  return fmt::format("{}", fmt::join(lines, "\n"));
+  return boost::join(lines, "\n");
 }
 
 std::string format_duration(double seconds) {

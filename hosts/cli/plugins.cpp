@@ -1,5 +1,6 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <boost/algorithm/string/join.hpp>
 #include <algorithm>
 
 #include "core/document/json.hpp"
@@ -13,13 +14,13 @@ namespace {
 void print_fields(const std::vector<Field>& fields, const std::string& indent) {
   for (const Field& field : fields) {
     std::vector<std::string> facts{std::string(name_of(field.type))};
-    if (field.shape) facts[0] += fmt::format(" [{}]", fmt::join(*field.shape, ", "));
+    if (field.shape) facts[0] += fmt::format(" [{}]", boost::join(*field.shape, ", "));
     if (field.broadcasts) facts.emplace_back("broadcast");
-    if (!field.choices.empty()) facts[0] = fmt::format("{}", fmt::join(field.choices, " | "));
+    if (!field.choices.empty()) facts[0] = boost::join(field.choices, " | ");
     if (!field.unit.empty()) facts.push_back(field.unit);
     if (field.default_value) facts.push_back("default " + write_json(*field.default_value));
     if (field.optional) facts.emplace_back("optional");
-    print_result(fmt::format("{0}{1} ({2})\n{0}    {3}", indent, field.name, fmt::join(facts, "; "),
+    print_result(fmt::format("{0}{1} ({2})\n{0}    {3}", indent, field.name, boost::join(facts, "; "),
                              field.help));
     print_fields(field.columns, indent + "    ");
   }

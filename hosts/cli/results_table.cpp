@@ -1,6 +1,6 @@
 #include "hosts/cli/results_table.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

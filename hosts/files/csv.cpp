@@ -1,7 +1,7 @@
 #include "hosts/files/csv.hpp"
 
 #include <fast_float/fast_float.h>
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>

@@ -1,6 +1,6 @@
 #include "hosts/files/data.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #include "hosts/runs/draws.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #include "hosts/runs/folder.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "core/errors.hpp"
 #include "hosts/files/npy.hpp"

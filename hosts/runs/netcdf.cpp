@@ -1,6 +1,6 @@
 #include "hosts/runs/netcdf.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <netcdf.h>
 
 #include <algorithm>

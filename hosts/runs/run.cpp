@@ -1,6 +1,6 @@
 #include "hosts/runs/run.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 

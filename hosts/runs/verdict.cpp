@@ -1,7 +1,8 @@
 #include "hosts/runs/verdict.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <boost/algorithm/string/join.hpp>
 #include <algorithm>
 #include <cmath>
 
@@ -23,7 +24,7 @@ std::string describe_high_r_hats(const Summary& summary) {
                                 std::isnan(r_hat) ? "undefined" : fmt::format("{:.3f}", r_hat)));
   }
   return fmt::format("R-hat is above {} for {} of {} unknowns; the worst: {}.", r_hat_limit,
-                     high.size(), summary.estimates.size(), fmt::join(worst, ", "));
+                     high.size(), summary.estimates.size(), boost::join(worst, ", "));
 }
 
 std::string advise(const Summary& summary, Ending ending) {

@@ -15,7 +15,7 @@ using namespace sdk;
 constexpr Index picks_in_a_block = 16384;
 
 // 0 for P and 1 for S, for each row.
-std::vector<Index> read_phases(Input picks) {
+std::vector<Index> read_phases(const Input& picks) {
   std::vector<Index> phases(picks.size(), 0);
   const Input column = picks["phase"];
   if (!column.given()) return phases;
@@ -33,7 +33,7 @@ std::vector<Index> read_phases(Input picks) {
   return phases;
 }
 
-void check_coordinates(Input hypocentre, bool three_dimensional) {
+void check_coordinates(const Input& hypocentre, bool three_dimensional) {
   using Names = std::vector<std::string>;
   const Names expected = three_dimensional ? Names{"x", "y", "z"} : Names{"x", "z"};
   const std::string wanted = three_dimensional ? "x, y, z" : "x, z";
@@ -61,9 +61,9 @@ class SourceLocation {
         origin_time_(setup.input("origin_time")),
         velocities_{setup.input("velocity"), setup.input("s_velocity")} {
     const Input picks = setup.input("picks");
-    axes_ = picks["y"].given() ? std::vector<Index>{0, 1, 2} : std::vector<Index>{0, 2};
-    check_coordinates(hypocentre_, axes_.size() == 3);
-    for (const Input velocity : velocities_) {
+    dimensions_ = picks["y"].given() ? 3 : 2;
+    check_coordinates(hypocentre_, dimensions_ == 3);
+    for (const Input& velocity : velocities_) {
       if (velocity.given() && !velocity.varies() && velocity.number() <= 0) {
         velocity.refuse("must be positive");
       }
@@ -82,30 +82,34 @@ class SourceLocation {
   }
 
   void compute(Compute& call) {
-    for (const Input velocity : velocities_) {
+    for (const Input& velocity : velocities_) {
       if (velocity.given() && !(call.value(velocity) > 0)) {
         return call.reject(velocity, "must be positive");
       }
     }
+    const Sources sources = sources_at(call);
     auto* state = call.state<double>();
     for (const Group& group : groups_of(call.block())) {
       write_rows(group, call.output(time_), [&](double* time) {
-        arrival_times(fan(call, group), time, state ? state + group.state_offset : nullptr);
+        arrival_times(fan(sources, group), time, state ? state + group.state_offset : nullptr);
       });
     }
   }
 
   void pullback(Pullback& call) {
-    VectorView hypocentre = call.cotangent(hypocentre_);
+    const Sources sources = sources_at(call);
     for (const Group& group : groups_of(call.block())) {
-      const Fan rays = fan(call, group);
+      const Fan rays = fan(sources, group);
       const Source cotangent = pull_back_times(rays, call.state<double>() + group.state_offset,
                                                read_rows(group, call.cotangent(time_)));
-      for (std::size_t k = 0; k < axes_.size() && hypocentre_.varies(); ++k) {
-        hypocentre[coordinate(group, k)] += cotangent.position[axes_[k]];
+      if (hypocentre_.varies()) {
+        double* own = &call.cotangent(hypocentre_)[group.event * dimensions_];
+        own[0] += cotangent.position[0];
+        if (dimensions_ == 3) own[1] += cotangent.position[1];
+        own[dimensions_ - 1] += cotangent.position[2];
       }
       if (origin_time_.varies()) call.cotangent(origin_time_)[group.event] += cotangent.origin_time;
-      if (const Input velocity = velocities_[group.phase]; velocity.varies()) {
+      if (const Input& velocity = velocities_[group.phase]; velocity.varies()) {
         const double slowness = rays.source.slowness;
         call.cotangent(velocity)[0] -= cotangent.slowness * slowness * slowness;
       }
@@ -113,14 +117,13 @@ class SourceLocation {
   }
 
   void pushforward(Pushforward& call) {
+    const Sources sources = sources_at(call);
     for (const Group& group : groups_of(call.block())) {
-      const Fan rays = fan(call, group);
+      const Fan rays = fan(sources, group);
       Source tangent;
-      for (std::size_t k = 0; k < axes_.size() && hypocentre_.varies(); ++k) {
-        tangent.position[axes_[k]] = call.tangent(hypocentre_)[coordinate(group, k)];
-      }
+      if (hypocentre_.varies()) tangent.position = position(call.tangent(hypocentre_).data(), group);
       if (origin_time_.varies()) tangent.origin_time = call.tangent(origin_time_)[group.event];
-      if (const Input velocity = velocities_[group.phase]; velocity.varies()) {
+      if (const Input& velocity = velocities_[group.phase]; velocity.varies()) {
         const double slowness = rays.source.slowness;
         tangent.slowness = -call.tangent(velocity)[0] * slowness * slowness;
       }
@@ -137,7 +140,7 @@ class SourceLocation {
     Index state_offset = 0;
   };
 
-  void sort_picks(Input picks) {
+  void sort_picks(const Input& picks) {
     const std::vector<Index> phases = read_phases(picks);
     const ConstVectorView events = picks["event"].constant();
     const auto key = [&](Index row) {
@@ -151,10 +154,10 @@ class SourceLocation {
       if (i == 0 || key(rows_[i - 1]) != key(rows_[i])) groups_.push_back({event, phase, i, i});
       ++groups_.back().end;
     }
-    for (AlignedVector& coordinate : stations_) coordinate.resize(rows_.size() + max_lanes);
-    for (const Index axis : axes_) {
-      const ConstVectorView column = picks[std::array{"x", "y", "z"}[axis]].constant();
-      for (Index i = 0; i < picks.size(); ++i) stations_[axis][i] = column[rows_[i]];
+    for (const Index axis : {0, 1, 2}) {
+      stations_[axis].resize(rows_.size() + max_lanes);
+      const Input column = picks[std::array{"x", "y", "z"}[axis]];
+      for (Index i = 0; i < column.size(); ++i) stations_[axis][i] = column.constant()[rows_[i]];
     }
     scratch_.resize(rows_.size());
   }
@@ -176,17 +179,23 @@ class SourceLocation {
   std::span<const Group> groups_of(Index block) const {
     return {groups_.begin() + block_starts_[block], groups_.begin() + block_starts_[block + 1]};
   }
-  Index coordinate(const Group& group, std::size_t k) const {
-    return group.event * std::ssize(axes_) + static_cast<Index>(k);
+  // The unknowns at one call.
+  struct Sources {
+    const double* hypocentres;
+    const double* origin_times;
+    std::array<double, 2> slownesses;
+  };
+  Sources sources_at(const Call& call) const {
+    return {call.values(hypocentre_).data(), call.values(origin_time_).data(),
+            {1 / call.value(velocities_[0]), velocities_[1].given() ? 1 / call.value(velocities_[1]) : 0}};
   }
-  Fan fan(const Call& call, const Group& group) const {
-    Source source{.origin_time = call.values(origin_time_)[group.event],
-                  .slowness = 1 / call.value(velocities_[group.phase])};
-    const ConstVectorView hypocentre = call.values(hypocentre_);
-    for (std::size_t k = 0; k < axes_.size(); ++k) {
-      source.position[axes_[k]] = hypocentre[coordinate(group, k)];
-    }
-    return {stations_, group.begin, group.end, source};
+  std::array<double, 3> position(const double* hypocentres, const Group& group) const {
+    const double* own = hypocentres + group.event * dimensions_;
+    return {own[0], dimensions_ == 3 ? own[1] : 0, own[dimensions_ - 1]};
+  }
+  Fan fan(const Sources& sources, const Group& group) const {
+    return {stations_, group.begin, group.end,
+            {position(sources.hypocentres, group), sources.origin_times[group.event], sources.slownesses[group.phase]}};
   }
 
   // Kernels work in place where a group's rows follow each other, and on a copy where not.
@@ -208,7 +217,7 @@ class SourceLocation {
   Input hypocentre_, origin_time_;
   std::array<Input, 2> velocities_;  // by phase
   Output time_;
-  std::vector<Index> axes_;  // which of x, y, z a hypocentre has
+  Index dimensions_;
   std::vector<Index> rows_;  // of each sorted pick
   std::vector<Group> groups_;
   std::vector<Index> block_starts_{0};  // in groups_

@@ -40,7 +40,7 @@ class Normal {
 // mean, with known standard deviations or with one for all, known or not.
 class Gaussian : public Elementwise<Normal> {
  public:
-  Gaussian(const Setup& setup, Input point)
+  Gaussian(const Setup& setup, const Input& point)
       : Elementwise(setup, point),
         sd_(setup.input("sd")),
         has_kernel_(!setup.input("mean").varies() && (sd_.size() == 1 || !sd_.varies())) {

@@ -10,3 +10,6 @@ target_link_libraries(geoplumb_hamiltonian PUBLIC geoplumb::simd PRIVATE "${OPEN
 target_compile_definitions(geoplumb_hamiltonian PRIVATE
   ARMA_DONT_USE_WRAPPER ARMA_DONT_USE_OPENMP ARMA_DONT_USE_HDF5 ARMA_DONT_USE_SUPERLU
   ARMA_WARN_LEVEL=0)
+geoplumb_compile_by_folder(geoplumb_hamiltonian)
+# Highway includes the kernels' file again for each instruction set, and Armadillo is slow to read.
+set_source_files_properties(kernels.cpp metric_fit.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -12,6 +12,9 @@ constexpr std::array window_ends{0.01, 0.02, 0.04, 0.07, 0.12, 0.2, 0.32, 0.5, 0
 constexpr double fewest_draws_in_a_window = 8;
 // A new metric after this would leave too few steps to settle the step size.
 constexpr double latest_window_end = 0.9;
+// Here the chains agree on a step size. Each has seen only a part of the posterior, and one that
+// kept too long a step would stick in the narrow parts.
+constexpr double step_size_meeting = 0.98;
 
 MetricKind choose_kind(std::string_view name, Index dimension) {
   if (name == "unit") return MetricKind::unit;
@@ -67,7 +70,8 @@ double Warmup::step_size(const sdk::Step& step, const Phase& start, const Leapfr
     step_size_ = StepSize(find_first_step_size(step, start, leapfrog, largest), largest);
     metric_is_new_ = false;
   }
-  return step.warming_up() ? step_size_.trial() : step_size_.settled();
+  double j = getenv("JIT") ? atof(getenv("JIT")) : 0;
+  return (step.warming_up() ? step_size_.trial() : step_size_.settled()) * std::exp(-j*step.random().uniform());
 }
 
 double Warmup::find_first_step_size(const sdk::Step& step, const Phase& start,
@@ -91,32 +95,49 @@ double Warmup::find_first_step_size(const sdk::Step& step, const Phase& start,
 }
 
 void Warmup::learn(sdk::Step& step, const Phase& draw, double acceptance) {
-  if (!step.warming_up()) return;
+  if (!step.warming_up() || step_size_is_final_) return;
   step_size_.learn(target_acceptance_ - acceptance);
-  const double progress = step.warmup_progress();
-  if (kind_ == MetricKind::unit || windows_done_ == std::ssize(window_ends) ||
-      progress > latest_window_end) {
-    return;
-  }
   window_.add(draw.position.data(), draw.gradient.data(),
               draw.density.tempered(step.likelihood_weight()));
-  if (progress >= window_ends[windows_done_] &&
-      window_.positions.count() >= fewest_draws_in_a_window) {
+  const double progress = step.warmup_progress();
+  if (progress >= step_size_meeting) {
+    step_size_is_final_ = true;
+    step.ask_for_pooling();
+  } else if (kind_ != MetricKind::unit && windows_done_ < std::ssize(window_ends) &&
+             progress >= window_ends[windows_done_] && progress <= latest_window_end &&
+             window_.positions.count() >= fewest_draws_in_a_window) {
     windows_done_ = std::ranges::upper_bound(window_ends, progress) - window_ends.begin();
     step.ask_for_pooling();
   }
 }
 
-void Warmup::share(sdk::Writer& writer) { writer(window_); }
+void Warmup::share(sdk::Writer& writer) {
+  std::vector<double> scales = metric_.factors().scales;
+  writer(window_, step_size_, scales);
+}
 
 void Warmup::merge(std::span<sdk::Reader> shares) {
   std::vector<Window> windows;
+  double log_steps = 0, steps = 0;
   for (sdk::Reader& share : shares) {
-    share(windows.emplace_back());
-    if (!alike(windows.back(), window_)) windows.pop_back();
+    StepSize step_size;
+    std::vector<double> scales;
+    share(windows.emplace_back(), step_size, scales);
+    if (!alike(windows.back(), window_)) {
+      windows.pop_back();
+    } else if (scales == metric_.factors().scales) {
+      // A step size means nothing under another metric.
+      log_steps += std::log(step_size.settled());
+      ++steps;
+    }
   }
-  metric_ = Metric(fit_metric(kind_, windows, space_, metric_.factors()));
-  metric_is_new_ = true;
+  if (step_size_is_final_) {
+    const double agreed = std::exp(log_steps / steps);
+    step_size_ = StepSize(agreed, agreed);
+  } else {
+    metric_ = Metric(fit_metric(kind_, windows, space_, metric_.factors()));
+    metric_is_new_ = true;
+  }
   window_ = new_window();
 }
 

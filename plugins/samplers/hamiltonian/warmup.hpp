@@ -26,7 +26,7 @@ class Warmup {
 
   template <class Archive>
   void transfer(Archive& archive) {
-    archive(metric_, step_size_, window_, windows_done_, metric_is_new_);
+    archive(metric_, step_size_, window_, windows_done_, metric_is_new_, step_size_is_final_);
   }
 
  private:
@@ -42,7 +42,7 @@ class Warmup {
   StepSize step_size_;
   Window window_;
   Index windows_done_ = 0;
-  bool metric_is_new_ = true;
+  bool metric_is_new_ = true, step_size_is_final_ = false;
 };
 
 }  // namespace geoplumb::hamiltonian

@@ -19,7 +19,7 @@ typedef struct gp_rows {
   uint64_t size;
   int64_t row_size;
   int64_t count;
-  const int64_t* rows; /* in any order; the instance owns them */
+  const int64_t* rows; /* in any order; the instance owns them, until its next call */
 } gp_rows;
 
 typedef struct gp_forward_table {

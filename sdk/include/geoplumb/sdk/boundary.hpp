@@ -37,17 +37,17 @@ class Call {
   Call(const double* const* varying, gp_message* message) : varying_(varying), message_(message) {}
 
   // An input's numbers now, whether it varies or not.
-  ConstVectorView values(Input input) const {
-    return {input.varies() ? varying_[input.abi()->slot] : input.abi()->numbers, input.size()};
+  ConstVectorView values(const Input& input) const {
+    return {input.varies() ? varying_[input.slot()] : input.constant().data(), input.size()};
   }
-  double value(Input input) const { return values(input)[0]; }
+  double value(const Input& input) const { return values(input)[0]; }
   // The same, with the first axis as rows.
-  ConstMatrixView matrix(Input input) const {
+  ConstMatrixView matrix(const Input& input) const {
     return {values(input).data(), input.length(0), input.size() / input.length(0)};
   }
 
   // Marks the point as impossible; return after it. Unlike a thrown Reject, it costs nothing.
-  void reject(Input about, const char* text, Index element = -1) {
+  void reject(const Input& about, const char* text, Index element = -1) {
     write_message(message_, text, about.abi(), element);
     status_ = GP_REJECT;
   }
@@ -66,8 +66,8 @@ class SlotArrays {
   using View = std::conditional_t<std::is_const_v<Number>, ConstVectorView, VectorView>;
   explicit SlotArrays(Number* const* arrays) : arrays_(arrays) {}
   // Empty for an input that does not vary.
-  View operator[](Input input) const {
-    return input.varies() ? View(arrays_[input.abi()->slot], input.size()) : View(nullptr, 0);
+  View operator[](const Input& input) const {
+    return input.varies() ? View(arrays_[input.slot()], input.size()) : View(nullptr, 0);
   }
 
  private:

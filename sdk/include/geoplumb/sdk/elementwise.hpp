@@ -18,6 +18,7 @@
 #include <geoplumb/sdk/prior.hpp>
 #include <geoplumb/sdk/standard_normal.hpp>
 
+#include <algorithm>
 #include <array>
 #include <optional>
 
@@ -44,7 +45,7 @@ struct Interval {
 template <class Distribution>
 class Elementwise {
  public:
-  Elementwise(const Setup& setup, Input point) : size_(point.size()) {
+  Elementwise(const Setup& setup, const Input& point) : size_(point.size()) {
     bool all_scalars = true;
     for (std::size_t k = 0; k < input_count; ++k) {
       inputs_[k] = setup.input(Distribution::inputs[k]);

@@ -77,7 +77,7 @@ class Pullback : public Derivative {
       : Derivative(call), outputs_(outputs), inputs_(inputs) {}
   ConstVectorView cotangent(Output which) const { return {outputs_[which.index], which.size}; }
   // Empty for an input that does not vary.
-  VectorView cotangent(Input which) const { return inputs_[which]; }
+  VectorView cotangent(const Input& which) const { return inputs_[which]; }
 
  private:
   const double* const* outputs_;
@@ -89,7 +89,7 @@ class Pushforward : public Derivative {
   Pushforward(const Derivative& call, Tangents inputs, double* const* outputs)
       : Derivative(call), inputs_(inputs), outputs_(outputs) {}
   // Empty for an input that does not vary.
-  ConstVectorView tangent(Input which) const { return inputs_[which]; }
+  ConstVectorView tangent(const Input& which) const { return inputs_[which]; }
   VectorView tangent(Output which) const { return {outputs_[which.index], which.size}; }
 
  private:

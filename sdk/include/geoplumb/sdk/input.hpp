@@ -44,20 +44,22 @@ struct Axis {
 class Input {
  public:
   Input() = default;
-  explicit Input(const gp_value* value) : value_(value) {}
+  explicit Input(const gp_value* value) : value_(value) {
+    if (!value) return;
+    slot_ = value->slot;
+    size_ = 1;
+    for (Index axis = 0; axis < value->rank; ++axis) size_ *= value->axes[axis]->length;
+  }
 
   // False for an optional input or column that the user left out.
   bool given() const { return value_ != nullptr; }
-  bool varies() const { return given() && value_->slot >= 0; }
+  bool varies() const { return slot_ >= 0; }
+  Index slot() const { return slot_; }
   const gp_value* abi() const { return value_; }
 
   Index rank() const { return value().rank; }
   Index length(Index axis) const { return value().axes[axis]->length; }
-  Index size() const {
-    Index count = 1;
-    for (Index axis = 0; axis < rank(); ++axis) count *= length(axis);
-    return count;
-  }
+  Index size() const { return size_; }
   Axis axis(Index index) const {
     const gp_axis& source = *value().axes[index];
     Axis copy{.name = source.name, .length = source.length, .unit = source.unit};
@@ -102,6 +104,7 @@ class Input {
     return *value_;
   }
   const gp_value* value_ = nullptr;
+  Index slot_ = -1, size_ = 0;
 };
 
 class Setup {
@@ -109,7 +112,7 @@ class Setup {
   explicit Setup(const gp_setup& setup) : setup_(setup) {}
   Input input(std::string_view name) const { return Input(setup_.inputs)[name]; }
   Input option(std::string_view name) const { return Input(setup_.options)[name]; }
-  void warn(Input about, const std::string& text) const {
+  void warn(const Input& about, const std::string& text) const {
     setup_.warn(setup_.context, about.abi(), text.c_str());
   }
 

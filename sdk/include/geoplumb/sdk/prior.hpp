@@ -1,7 +1,7 @@
 // A prior as a class. For independent elements, elementwise.hpp writes this class for you.
 //
 //   struct Prior {
-//     Prior(const Setup& setup, Input point);
+//     Prior(const Setup& setup, const Input& point);
 //     void support(double* lower, double* upper);
 //     bool separates(Index axis);
 //     double log_density(Call&, const double* point, double* gradient, Cotangents inputs);

@@ -1,0 +1,7 @@
+find_package(benchmark REQUIRED)
+
+add_executable(gradient_benchmark bare_loop.cpp gradient.cpp)
+target_link_libraries(gradient_benchmark PRIVATE geoplumb_runs geoplumb::simd benchmark::benchmark)
+target_compile_definitions(gradient_benchmark PRIVATE
+  PLUGIN_FOLDER="${GEOPLUMB_PLUGIN_OUTPUT_DIRECTORY}")
+add_dependencies(gradient_benchmark gaussian log_uniform nuts source_location uniform)

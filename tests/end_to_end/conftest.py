@@ -1,0 +1,101 @@
+"""Runs the built command as a user would."""
+
+import csv
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("GEOPLUMB_BUILD", ROOT / "build")).resolve()
+EXAMPLE = ROOT / "examples/earthquakes/pipeline.json"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+class Command:
+    def __init__(self, folder):
+        self.folder = folder
+        self.environment = {
+            **os.environ,
+            "XDG_DATA_HOME": str(folder / "user-data"),
+            "GEOPLUMB_PLUGIN_PATH": str(BUILD / "test_plugins"),
+        }
+
+    def start(self, *words, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+        line = [BUILD / "bin/geoplumb", *map(str, words)]
+        return subprocess.Popen(line, cwd=self.folder, env=self.environment, text=True, **options)
+
+    def __call__(self, *words, status=0, **options):
+        process = self.start(*words, **options)
+        try:
+            out, err = process.communicate(timeout=300)
+        finally:
+            process.kill()
+        assert process.returncode == status, out + err
+        return subprocess.CompletedProcess(words, status, out, err)
+
+    def write(self, content, name="pipeline.json"):
+        text = content if isinstance(content, str) else json.dumps(content, indent=1)
+        (self.folder / name).write_text(text)
+        return name
+
+    def evaluate(self, pipeline, at=None, *words):
+        name = self.write(pipeline) if isinstance(pipeline, dict) else pipeline
+        values = ["--at", self.write(at, "values.json")] if at else []
+        return json.loads(self("evaluate", name, "--json", *values, *words).stdout)
+
+    def record(self, run="run"):
+        return json.loads((self.folder / run / "run.json").read_text())
+
+    def summary(self, run="run"):
+        return read_figures(self.folder / run / "summary.csv")
+
+    def draws(self, run="run"):
+        """The bytes of every chain of every step."""
+        files = sorted((self.folder / run / "chains").glob("step-*/*.f64"))
+        assert files
+        return [file.read_bytes() for file in files]
+
+
+def read_figures(path):
+    with path.open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    return {row.pop("name"): {key: float(row[key] or "nan") for key in row} for row in rows}
+
+
+def gaussian(sd, mean=0):
+    return {"plugin": "gaussian", "mean": mean, "sd": sd}
+
+
+def uniform(lower, upper):
+    return {"plugin": "uniform", "lower": lower, "upper": upper}
+
+
+def observe(predicted, observed, sd=1):
+    return {"predicted": predicted, "observed": observed, "noise": gaussian(sd)}
+
+
+@pytest.fixture
+def geoplumb(tmp_path):
+    return Command(tmp_path)
+
+
+@pytest.fixture
+def data():
+    folder = Path(os.environ.get("GEOPLUMB_DATA", ROOT.parent / "shared/data")).resolve()
+    if not folder.is_dir():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"no data in {folder}")
+    return folder

@@ -1,0 +1,53 @@
+#include <cmath>
+#include <csignal>
+#include <cstdlib>
+#include <geoplumb/sdk/forward.hpp>
+
+namespace {
+using namespace geoplumb::sdk;
+
+class Faulty {
+ public:
+  explicit Faulty(ForwardSetup& setup)
+      : x_(setup.input("x")),
+        limit_(setup.input("above").number()),
+        fault_(setup.input("fault").text()),
+        y_(setup.output(fault_ == "unlisted_output" ? "z" : "y", {x_.axis(0)})) {
+    if (fault_ == "throws_at_setup") throw std::runtime_error("the licence has expired");
+    if (fault_ != "skips_a_row") return;
+    setup.add_block({{0}});
+    setup.add_block({{0}});
+  }
+
+  void compute(Compute& call) const {
+    call.output(y_) = call.values(x_);
+    if (has(call, "throws")) throw std::runtime_error("the solver blew up");
+    if (has(call, "throws_a_number")) throw 7;
+    if (has(call, "rejects")) throw Reject("is too large", x_.abi(), 0);
+    if (has(call, "nan")) call.output(y_)[0] = std::nan("");
+    if (has(call, "crashes")) std::raise(SIGSEGV);
+    if (has(call, "aborts")) std::abort();
+    if (has(call, "exits")) std::exit(0);
+  }
+  void pullback(Pullback& call) const {
+    call.cotangent(x_) += call.cotangent(y_) * (has(call, "wrong_gradient") ? 1.01 : 1);
+    if (has(call, "nan_gradient")) call.cotangent(x_)[0] = std::nan("");
+  }
+  void pushforward(Pushforward& call) const {
+    call.tangent(y_) = call.tangent(x_) * (has(call, "wrong_pushforward") ? 1.01 : 1);
+  }
+
+ private:
+  bool has(const Call& call, std::string_view fault) const {
+    return fault_ == fault && call.value(x_) > limit_;
+  }
+
+  Input x_;
+  double limit_;
+  std::string_view fault_;
+  Output y_;
+};
+
+}  // namespace
+
+GEOPLUMB_FORWARD_PLUGIN(Faulty)
