@@ -110,7 +110,7 @@ struct Chain::Services {
         Chain& child = *chain.children_[k];
         std::copy_n(points + k * dimension, dimension, child.point_.begin());
         // Children may see different targets, so each pools with itself alone.
-        if (child.step(chain.warmup_progress_, weights[k])) child.merge({child.share()});
+        if (child.step(chain.warmup_progress_, weights[k])) pool({&child});
         std::ranges::copy(child.point_, points + k * dimension);
         log_priors[k] = child.log_prior_;
         log_likelihoods[k] = child.log_likelihood_;
@@ -211,19 +211,26 @@ Bytes Chain::write(decltype(gp_sampler_table::save) function) const {
   return bytes;
 }
 
-Bytes Chain::share() const { return write(pooling_->share); }
+void Chain::pool(const std::vector<Chain*>& chains) {
+  for (std::atomic<bool> again = true; again.exchange(false);) {
+    std::vector<Bytes> shares;
+    for (const Chain* chain : chains) shares.push_back(chain->write(chain->pooling_->share));
+    chains[0]->posterior_.threads().for_each(std::ssize(chains), [&](Index k) {
+      if (chains[k]->merge(shares, k)) again = true;
+    });
+  }
+}
 
-void Chain::merge(const std::vector<Bytes>& shares) {
+bool Chain::merge(const std::vector<Bytes>& shares, Index own) {
   std::vector<const void*> starts;
   std::vector<std::uint64_t> lengths;
   for (const Bytes& bytes : shares) {
     starts.push_back(bytes.data());
     lengths.push_back(bytes.size());
   }
-  binding_.require([&](gp_message* message) {
-    return pooling_->merge(instance_.get(), std::ssize(shares), starts.data(), lengths.data(),
-                           message);
-  });
+  gp_meeting meeting{sizeof meeting, std::ssize(shares), starts.data(), lengths.data(), own, 0};
+  binding_.require([&](gp_message* message) { return pooling_->merge(instance_.get(), &meeting, message); });
+  return meeting.wants_another_round != 0;
 }
 
 ChainState Chain::save() const {

@@ -39,8 +39,8 @@ class Chain {
 
   // Returns whether the sampler asks for pooling.
   bool step(double warmup_progress, double likelihood_weight = 1);
-  Bytes share() const;
-  void merge(const std::vector<Bytes>& shares);
+  // Lets chains that asked for it learn from each other.
+  static void pool(const std::vector<Chain*>& chains);
 
   ChainState save() const;
   void load(const ChainState& state);
@@ -61,6 +61,8 @@ class Chain {
   template <class Body>
   void run_sampler(Body&& body);
   Bytes write(decltype(gp_sampler_table::save) function) const;
+  // Returns whether the sampler asks for another round.
+  bool merge(const std::vector<Bytes>& shares, Index own);
 
   const Binding& binding_;
   Posterior& posterior_;

@@ -143,23 +143,17 @@ double Ensemble::decode(Index c) {
 }
 
 bool Ensemble::pool() {
-  std::vector<Index> waiting;
+  std::vector<Chain*> waiting;
   for (Index c = 0; c < schedule_.chains; ++c) {
     if (progress_[c].waits_for_pooling) {
-      waiting.push_back(c);
+      waiting.push_back(chains_[c].get());
     } else if (progress_[c].warmup < 1) {
       return false;
     }
   }
   if (waiting.empty()) return false;
-  std::vector<Bytes> shares;
-  for (const Index c : waiting) shares.push_back(chains_[c]->share());
-  threads_.run(1, [&] {
-    threads_.for_each(std::ssize(waiting), [&](Index k) {
-      chains_[waiting[k]]->merge(shares);
-      progress_[waiting[k]].waits_for_pooling = false;
-    });
-  });
+  threads_.run(1, [&] { Chain::pool(waiting); });
+  for (Progress& progress : progress_) progress.waits_for_pooling = false;
   return true;
 }
 

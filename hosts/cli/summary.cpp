@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "hosts/cli/commands.hpp"
 #include "hosts/cli/console.hpp"
 #include "hosts/cli/results_table.hpp"
@@ -10,21 +8,18 @@ int summary(const Arguments& arguments) {
   const RunFolder folder(arguments.folder);
   const Node record = folder.read_record();
   const Node& ended_by = record.at("ended_by");
+  std::vector<std::string> warnings;
+  for (const Node& warning : record.at("warnings").items()) warnings.push_back(warning.text());
   Threads threads(arguments.threads);
   const std::optional<Results> results =
-      write_results(folder, ending_named(ended_by.is_text() ? ended_by.text() : ""), threads);
+      write_results(folder, ending_named(ended_by.is_text() ? ended_by.text() : ""), warnings, threads);
   if (!results) {
     print_result("No draws yet: the run has not finished its warm-up.");
     return 0;
   }
 
-  std::vector<std::string> warnings;
-  for (const Node& warning : record.at("warnings").items()) warnings.push_back(warning.text());
-  for (const std::string& warning : results->verdict.warnings) {
-    if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
-  }
   print_table(results->summary, folder);
-  print_warnings(warnings);
+  print_warnings(results->verdict.warnings);
   print_verdict(*results, folder);
   return 0;
 }

@@ -4,7 +4,7 @@
 
 namespace geoplumb {
 
-std::optional<Results> write_results(const RunFolder& folder, Ending ending, Threads& threads) {
+std::optional<Results> write_results(const RunFolder& folder, Ending ending, const std::vector<std::string>& warnings, Threads& threads) {
   const std::optional<fs::path> step = folder.latest_step();
   if (!step) return {};
   const DrawReader reader(*step);
@@ -12,7 +12,7 @@ std::optional<Results> write_results(const RunFolder& folder, Ending ending, Thr
   const Summary summary(reader, threads);
   replace_file(folder.summary(), summary.csv());
   write_posterior(folder, reader);
-  return Results{summary, Verdict(summary, ending)};
+  return Results{summary, Verdict(summary, ending, warnings)};
 }
 
 }  // namespace geoplumb

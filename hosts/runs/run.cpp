@@ -94,9 +94,9 @@ std::optional<Results> Run::execute(const RunFolder& folder, const RunOptions& o
     }
     ending_ = ending;
 
-    std::optional<Results> results = write_results(folder, ending_, threads_);
     std::ranges::copy(describe_rejections(problem_.graph, tally()), std::back_inserter(warnings_));
-    if (results) std::ranges::copy(results->verdict.warnings, std::back_inserter(warnings_));
+    std::optional<Results> results = write_results(folder, ending_, warnings_, threads_);
+    if (results) warnings_ = results->verdict.warnings;
     write_record(folder, finished() ? "finished" : "interrupted", results ? &*results : nullptr);
     return results;
   } catch (const std::exception& error) {

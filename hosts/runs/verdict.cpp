@@ -54,27 +54,30 @@ Ending ending_named(std::string_view name) {
   return static_cast<Ending>(found == ending_names.end() ? 0 : found - ending_names.begin());
 }
 
-Verdict::Verdict(const Summary& summary, Ending ending)
-    : converged(summary.convergence.converged()) {
+Verdict::Verdict(const Summary& summary, Ending ending, std::vector<std::string> earlier_warnings)
+    : converged(summary.convergence.converged()), warnings(std::move(earlier_warnings)) {
+  const auto warn = [&](const std::string& warning) {
+    if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+  };
   const Convergence& convergence = summary.convergence;
   const Index total = summary.layout.chains * summary.draws;
   if (summary.divergences > 0) {
     const double share = percent(summary.divergences, total);
-    warnings.push_back(fmt::format(
+    warn(fmt::format(
         "{} of {} draws ({:.2g} %) ended in a divergence, so the sampler may have missed a narrow "
         "part of the posterior.\nRun again with \"target_acceptance\": 0.95 in the last step, and "
         "see whether the figures hold.",
         summary.divergences, total, share));
   }
   if (!converged && 5 * summary.cut_short > total) {
-    warnings.push_back(
+    warn(
         fmt::format("{:.0f} % of the trajectories were cut off at \"max_depth\", which slows "
                     "mixing.\nRaise it, "
                     "or raise \"warmup\" so that the metric fits better.",
                     percent(summary.cut_short, total)));
   }
   if (summary.layout.chains == 1) {
-    warnings.emplace_back(
+    warn(
         "one chain cannot show whether there is another mode.\nUse 4 \"chains\".");
   }
 

@@ -11,11 +11,11 @@ std::string name_of(Ending ending);
 Ending ending_named(std::string_view name);
 
 struct Verdict {
-  Verdict(const Summary& summary, Ending ending);
+  Verdict(const Summary& summary, Ending ending, std::vector<std::string> earlier_warnings);
 
   bool converged;
   std::string text;
-  // Doubts that R-hat and ESS do not cover.
+  // The earlier ones, and then the doubts about the draws that R-hat and ESS do not cover.
   std::vector<std::string> warnings;
 };
 

@@ -64,7 +64,7 @@ TEST_CASE("no step of NUTS allocates once warm-up is over", "[core]") {
 
   const long at_start = allocations;
   for (int k = 0; k < 200; ++k) {
-    if (chain.step(k / 200.0)) chain.merge({chain.share()});
+    if (chain.step(k / 200.0)) Chain::pool({&chain});
   }
   const Tally before = chain.tally();
   const long after_warmup = allocations;

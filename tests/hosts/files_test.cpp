@@ -71,7 +71,8 @@ TEST_CASE("a damaged NumPy file is read within its bounds or refused", "[hosts]"
       std::string damaged = whole;
       damaged[position] = byte;
       try {
-        CHECK(parse_npy(damaged, "a.npy").size() <= 48);
+        const Index size = parse_npy(damaged, "a.npy").size();
+ CHECK(size <= 48);
       } catch (const InputError& error) {
         CHECK_THAT(error.what(), says("a.npy"));
       }

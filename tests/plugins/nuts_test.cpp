@@ -193,7 +193,7 @@ struct OneChain {
         space(posterior),
         chain(*problem.steps[0].sampler, posterior, space, {}) {}
   void warm_step(double progress) {
-    if (chain.step(progress)) chain.merge({chain.share()});
+    if (chain.step(progress)) Chain::pool({&chain});
   }
   // The next draw of the saved sampler from this point, always with the same random numbers.
   std::vector<double> draw_from(ChainState state, std::vector<double> point, double weight) {

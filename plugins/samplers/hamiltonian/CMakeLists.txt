@@ -3,7 +3,7 @@ find_path(ARMADILLO_INCLUDE_DIR armadillo REQUIRED)
 find_library(OPENBLAS_LIBRARY openblas REQUIRED)
 
 add_library(geoplumb_hamiltonian STATIC
-  kernels.cpp leapfrog.cpp metric.cpp metric_fit.cpp warmup.cpp window.cpp)
+  climb.cpp equilibrate.cpp kernels.cpp leapfrog.cpp metric.cpp metric_fit.cpp warmup.cpp window.cpp)
 target_include_directories(geoplumb_hamiltonian PUBLIC ..)
 target_include_directories(geoplumb_hamiltonian SYSTEM PRIVATE "${ARMADILLO_INCLUDE_DIR}")
 target_link_libraries(geoplumb_hamiltonian PUBLIC geoplumb::simd PRIVATE "${OPENBLAS_LIBRARY}")

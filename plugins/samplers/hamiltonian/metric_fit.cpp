@@ -14,7 +14,7 @@ namespace {
 constexpr double least_stretch = 2;
 // Beyond this dimension a low-rank fit uses only so many draws, to keep its cost in bounds.
 constexpr Index most_dimensions_for_all_draws = 512;
-constexpr Index most_draws_in_many_dimensions = 256;
+constexpr Index most_draws_in_many_dimensions = 160;
 
 struct Diagonal {
   std::vector<double> scales;
@@ -129,6 +129,16 @@ double choose_ridge(const Sample& sample, const arma::mat& walls) {
   return best;
 }
 
+// A few stiff directions inflate every gradient's variance, and so shrink all scales alike. The
+// median singular values ignore them. Without this every other direction would need a stretch.
+void match_typical_direction(Sample& sample, MetricFactors& factors) {
+  const double factor = std::sqrt(arma::median(arma::svd(sample.positions)) / arma::median(arma::svd(sample.gradients)));
+  if (!(factor > 1e-3 && factor < 1e3)) return;
+  sample.positions /= factor;
+  sample.gradients *= factor;
+  for (double& scale : factors.scales) scale *= factor;
+}
+
 void add_directions(MetricKind kind, Sample sample, const arma::vec& wall_stiffness,
                     MetricFactors& factors) {
   // With few draws the fit differs from the identity only in the space that they span.
@@ -143,6 +153,7 @@ void add_directions(MetricKind kind, Sample sample, const arma::vec& wall_stiffn
   } else {
     walls = arma::diagmat(wall_stiffness);
   }
+  if (kind == MetricKind::low_rank && !arma::any(wall_stiffness)) match_typical_direction(sample, factors);
   const double ridge = choose_ridge(sample, walls);
   if (ridge == 0) return;
 
@@ -166,8 +177,7 @@ void add_directions(MetricKind kind, Sample sample, const arma::vec& wall_stiffn
 }  // namespace
 
 MetricFactors fit_metric(MetricKind kind, std::span<const Window> windows, const gp_space& space,
-                         const MetricFactors& previous) {
-  if (kind == MetricKind::unit) return previous;
+                         const MetricFactors& previous, Scales choice) {
   Moments positions(space.dimension), gradients(space.dimension);
   Index kept = 0;
   for (const Window& window : windows) {
@@ -175,7 +185,8 @@ MetricFactors fit_metric(MetricKind kind, std::span<const Window> windows, const
     gradients.merge(window.gradients);
     kept += window.kept();
   }
-  const Diagonal diagonal = fit_diagonal(positions, gradients, space, previous);
+  Diagonal diagonal = fit_diagonal(positions, gradients, space, previous);
+  if (choice == Scales::keep) diagonal.scales = previous.scales;
   MetricFactors factors{diagonal.scales};
   if (kind == MetricKind::diagonal || space.dimension == 1 || kept == 0) return factors;
 
@@ -190,9 +201,9 @@ MetricFactors fit_metric(MetricKind kind, std::span<const Window> windows, const
   try {
     add_directions(kind, std::move(sample),
                    arma::vec(diagonal.wall_stiffness) % arma::square(scales), factors);
-  } catch (const std::logic_error&) {
-    // A factorisation that fails, as on draws that overflow, leaves empty matrices behind, which
-    // Armadillo then refuses. Any metric gives a right chain, so the diagonal one stands.
+  } catch (const std::exception&) {
+    // A factorisation can fail, as on draws that overflow. Any metric gives a right chain, so the
+    // diagonal one stands.
   }
   return factors;
 }

@@ -14,9 +14,10 @@
 namespace geoplumb::hamiltonian {
 
 enum class MetricKind { unit, diagonal, low_rank, dense };
+enum class Scales { fit, keep };
 
 // `previous` serves for the coordinates in which no chain has moved.
 MetricFactors fit_metric(MetricKind kind, std::span<const Window> windows, const gp_space& space,
-                         const MetricFactors& previous);
+                         const MetricFactors& previous, Scales choice = Scales::fit);
 
 }  // namespace geoplumb::hamiltonian

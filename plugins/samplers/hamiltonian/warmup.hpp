@@ -3,6 +3,7 @@
 #pragma once
 
 #include <geoplumb/sdk/sampler.hpp>
+#include <optional>
 
 #include "hamiltonian/leapfrog.hpp"
 #include "hamiltonian/metric_fit.hpp"
@@ -18,21 +19,30 @@ class Warmup {
   Metric& metric() { return metric_; }
   // The size for the trajectory that is about to leave `start`.
   double step_size(const sdk::Step& step, const Phase& start, const Leapfrog& leapfrog);
-  // Takes in that trajectory's draw and mean acceptance.
-  void learn(sdk::Step& step, const Phase& draw, double acceptance);
+  // Takes in that trajectory's draw and mean acceptance. In warm-up it may move the draw.
+  void learn(sdk::Step& step, Phase& draw, double acceptance);
 
   void share(sdk::Writer& writer);
-  void merge(std::span<sdk::Reader> shares);
+  void merge(sdk::Meeting& meeting);
 
   template <class Archive>
   void transfer(Archive& archive) {
-    archive(metric_, step_size_, window_, windows_done_, metric_is_new_, step_size_is_final_);
+    archive(metric_, step_size_, window_, climb_start_, windows_done_, metric_is_new_, step_size_is_final_);
   }
 
  private:
+  // What a chain brings to a meeting.
+  enum class Topic { window, metric, step_size };
+  Topic topic() const;
+
   double find_first_step_size(const sdk::Step& step, const Phase& start, const Leapfrog& leapfrog,
                               double largest);
   Window new_window() const;
+  void watch_climb(const sdk::Step& step, Phase& draw, double log_density);
+  void rescale(const sdk::Step& step, const Phase& at);
+  void agree_on_step_size(std::span<sdk::Reader> shares);
+  void fit_for_group(std::span<sdk::Reader> shares, Index own);
+  void use(MetricFactors factors);
 
   const gp_space& space_;
   MetricKind kind_;
@@ -41,8 +51,11 @@ class Warmup {
   Metric metric_;
   StepSize step_size_;
   Window window_;
+  double climb_start_ = std::numeric_limits<double>::infinity();  // the log density a few draws ago
   Index windows_done_ = 0;
   bool metric_is_new_ = true, step_size_is_final_ = false;
+  // Between the two rounds of a meeting: the chain that has fitted this one's metric.
+  std::optional<Index> leader_;
 };
 
 }  // namespace geoplumb::hamiltonian

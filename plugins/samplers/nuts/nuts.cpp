@@ -46,7 +46,7 @@ class Nuts {
   }
 
   void share(Writer& writer) { warmup_.share(writer); }
-  void merge(std::span<Reader> shares) { warmup_.merge(shares); }
+  void merge(Meeting& meeting) { warmup_.merge(meeting); }
 
   template <class Archive>
   void transfer(Archive& archive) {

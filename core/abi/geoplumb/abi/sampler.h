@@ -49,16 +49,27 @@ typedef struct gp_sampler_table {
 
 /* Optional: chains that learn from each other in warm-up. A chain that sets `wants_pooling` waits
  * until every chain has asked too or has left warm-up. Each waiting chain then shares a message,
- * and gets all of them in the order of the chains, its own included. */
+ * and gets all of them. */
 #define GP_POOLING_TABLE "pooling/1"
+
+/* The caller owns every array. */
+typedef struct gp_meeting {
+  uint64_t size;
+  int64_t count;
+  const void* const* shares; /* in the order of the chains */
+  const uint64_t* lengths;
+  int64_t own; /* which of them is this chain's */
+  /* Out, preset to 0. If any chain sets it, the same chains share and merge again at once, so
+   * that one of them can work out what all of them need. */
+  int64_t wants_another_round;
+} gp_meeting;
 
 typedef struct gp_pooling_table {
   uint64_t size;
   /* As `save`. */
   gp_status (*share)(void* instance, void* bytes, uint64_t capacity, uint64_t* length,
                      gp_message* message);
-  gp_status (*merge)(void* instance, int64_t count, const void* const* shares,
-                     const uint64_t* lengths, gp_message* message);
+  gp_status (*merge)(void* instance, gp_meeting* meeting, gp_message* message);
 } gp_pooling_table;
 
 #ifdef __cplusplus

@@ -5,7 +5,7 @@
 //     LogDensity step(Step& step);                       // moves step.point()
 //     template <class Archive> void transfer(Archive&);  // all state that outlasts a step
 //     void share(Writer&);                               // optional, with merge: pooling
-//     void merge(std::span<Reader>);
+//     void merge(Meeting&);
 //   };
 //   GEOPLUMB_SAMPLER_PLUGIN(Sampler)
 #pragma once
@@ -50,6 +50,18 @@ class Step {
  private:
   gp_step& step_;
   Index dimension_;
+};
+
+class Meeting {
+ public:
+  explicit Meeting(gp_meeting& meeting) : meeting_(meeting) {}
+  Index count() const { return meeting_.count; }
+  Index own() const { return meeting_.own; }
+  Reader share(Index chain) const { return {meeting_.shares[chain], meeting_.lengths[chain]}; }
+  void ask_for_another_round() { meeting_.wants_another_round = 1; }
+
+ private:
+  gp_meeting& meeting_;
 };
 
 template <class Sampler>
@@ -125,12 +137,10 @@ class SamplerTables {
     return write(bytes, capacity, length, message,
                  [&](Writer& writer) { self(instance).sampler->share(writer); });
   }
-  static gp_status merge(void* instance, Index count, const void* const* shares,
-                         const std::uint64_t* lengths, gp_message* message) {
+  static gp_status merge(void* instance, gp_meeting* abi, gp_message* message) {
     return guard(message, [&] {
-      std::vector<Reader> readers;
-      for (Index i = 0; i < count; ++i) readers.emplace_back(shares[i], lengths[i]);
-      self(instance).sampler->merge(readers);
+      Meeting meeting(*abi);
+      self(instance).sampler->merge(meeting);
       return GP_OK;
     });
   }
