@@ -100,7 +100,8 @@ Value add_parameter(const Node& entry, const Assembly& assembly) {
   parameter.unit = entry.text_or("unit");
   parameter.place = entry.place;
   parameter.prior = bind_plugin(entry.at("prior"), assembly, {shape});
-  parameter.is_flat = parameter.prior->slots().empty() && parameter.prior->plugin().manifest.has_trait("flat");
+  parameter.is_flat =
+      parameter.prior->slots().empty() && parameter.prior->plugin().manifest.has_trait("flat");
   parameter.value = assembly.graph.add_tensor(shape);
 
   const PriorInstance prior(*parameter.prior, shape, &assembly.warnings);

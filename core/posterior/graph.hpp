@@ -18,7 +18,7 @@ struct Parameter {
   std::shared_ptr<const Binding> prior;
   Numbers lower, upper;    // the prior's support, cut to the bounds
   bool truncated = false;  // the bounds cut into the support
-  bool is_flat = false;  // the density is one constant between those limits
+  bool is_flat = false;    // the density is one constant between those limits
   std::shared_ptr<const Numbers> start, truth;
   bool truth_from_prior = false;
   Index offset = 0;  // in a point

@@ -229,7 +229,8 @@ bool Chain::merge(const std::vector<Bytes>& shares, Index own) {
     lengths.push_back(bytes.size());
   }
   gp_meeting meeting{sizeof meeting, std::ssize(shares), starts.data(), lengths.data(), own, 0};
-  binding_.require([&](gp_message* message) { return pooling_->merge(instance_.get(), &meeting, message); });
+  binding_.require(
+      [&](gp_message* message) { return pooling_->merge(instance_.get(), &meeting, message); });
   return meeting.wants_another_round != 0;
 }
 

@@ -8,7 +8,7 @@ namespace {
 constexpr const char* settings = R"({
   "chains": {"type": "integer", "default": 4, "minimum": 1, "maximum": 1000,
     "help": "Chains, started apart."},
-  "warmup": {"type": "integer", "default": 500, "maximum": 1000000000,
+  "warmup": {"type": "integer", "default": 400, "maximum": 1000000000,
     "help": "Steps of each chain that tune the sampler and are not kept."},
   "draws": {"type": "integer", "optional": true, "minimum": 1, "maximum": 1000000000,
     "help": "Draws kept from each chain; with until_ess, the fewest. The default is 1000, or 100 if until_ess is given."},

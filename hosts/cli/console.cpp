@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <boost/algorithm/string/join.hpp>
 #include <algorithm>
+#include <boost/algorithm/string/join.hpp>
 #include <cstdio>
 
 #include "core/errors.hpp"

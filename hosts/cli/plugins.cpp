@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include <boost/algorithm/string/join.hpp>
 #include <algorithm>
+#include <boost/algorithm/string/join.hpp>
 
 #include "core/document/json.hpp"
 #include "hosts/cli/commands.hpp"
@@ -20,8 +20,8 @@ void print_fields(const std::vector<Field>& fields, const std::string& indent) {
     if (!field.unit.empty()) facts.push_back(field.unit);
     if (field.default_value) facts.push_back("default " + write_json(*field.default_value));
     if (field.optional) facts.emplace_back("optional");
-    print_result(fmt::format("{0}{1} ({2})\n{0}    {3}", indent, field.name, boost::join(facts, "; "),
-                             field.help));
+    print_result(fmt::format("{0}{1} ({2})\n{0}    {3}", indent, field.name,
+                             boost::join(facts, "; "), field.help));
     print_fields(field.columns, indent + "    ");
   }
 }

@@ -11,8 +11,8 @@ int summary(const Arguments& arguments) {
   std::vector<std::string> warnings;
   for (const Node& warning : record.at("warnings").items()) warnings.push_back(warning.text());
   Threads threads(arguments.threads);
-  const std::optional<Results> results =
-      write_results(folder, ending_named(ended_by.is_text() ? ended_by.text() : ""), warnings, threads);
+  const std::optional<Results> results = write_results(
+      folder, ending_named(ended_by.is_text() ? ended_by.text() : ""), warnings, threads);
   if (!results) {
     print_result("No draws yet: the run has not finished its warm-up.");
     return 0;

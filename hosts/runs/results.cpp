@@ -4,7 +4,8 @@
 
 namespace geoplumb {
 
-std::optional<Results> write_results(const RunFolder& folder, Ending ending, const std::vector<std::string>& warnings, Threads& threads) {
+std::optional<Results> write_results(const RunFolder& folder, Ending ending,
+                                     const std::vector<std::string>& warnings, Threads& threads) {
   const std::optional<fs::path> step = folder.latest_step();
   if (!step) return {};
   const DrawReader reader(*step);

@@ -24,7 +24,7 @@ Clock::duration span_of(double seconds) {
 // How many times the present draws convergence is likely to take.
 double growth_needed(const Convergence& convergence) {
   const double by_ess = convergence.required_ess / std::max(convergence.least_ess, 1.0);
-  return std::max(1.05 * by_ess, 1.1);
+  return std::max(by_ess, 1.08);
 }
 
 }  // namespace

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <boost/algorithm/string/join.hpp>
 #include <algorithm>
+#include <boost/algorithm/string/join.hpp>
 #include <cmath>
 
 namespace geoplumb {
@@ -77,8 +77,7 @@ Verdict::Verdict(const Summary& summary, Ending ending, std::vector<std::string>
                     percent(summary.cut_short, total)));
   }
   if (summary.layout.chains == 1) {
-    warn(
-        "one chain cannot show whether there is another mode.\nUse 4 \"chains\".");
+    warn("one chain cannot show whether there is another mode.\nUse 4 \"chains\".");
   }
 
   const std::string ess =

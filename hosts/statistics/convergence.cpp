@@ -8,8 +8,8 @@
 namespace geoplumb {
 namespace {
 
-// Up to this many elements every R-hat must pass, as is the custom.
-constexpr std::size_t few_elements = 100;
+// Chance excuses no R-hat above this. A few unknowns are cheap to sample, so more is asked of them.
+double largest_excusable(std::size_t unknowns) { return unknowns <= 100 ? 1.02 : 1.1; }
 
 double or_zero(double number) { return std::isnan(number) ? 0 : number; }
 double badness(const Estimate& estimate) {
@@ -35,9 +35,14 @@ class ConvergedChains {
 bool r_hats_look_converged(std::span<const Estimate> estimates, const Convergence& result,
                            const ConvergedChains& converged) {
   const auto count = static_cast<double>(estimates.size());
-  const double worst = badness(estimates[result.high_r_hats[0]]);
-  if (worst > 1.1 || 2 * count * converged.chance_above(worst, result.required_ess) < 0.01) {
-    return false;
+  for (const std::size_t i : result.high_r_hats) {
+    const Estimate& high = estimates[i];
+    const double ess = std::fmax(std::fmin(high.ess_bulk, high.ess_tail), result.required_ess);
+    // Each unknown has two chances, since R-hat is the larger of two.
+    if (badness(high) > largest_excusable(estimates.size()) ||
+        2 * count * converged.chance_above(high.r_hat, ess) < 0.01) {
+      return false;
+    }
   }
   // Chains that disagree also lower the ESS, which must not become their excuse; hence the floor.
   double expected = 0;
@@ -75,8 +80,7 @@ Convergence judge_convergence(std::span<const Estimate> estimates,
   std::ranges::stable_sort(result.high_r_hats, std::greater(),
                            [&](std::size_t i) { return badness(estimates[i]); });
   result.r_hat_passes =
-      result.high_r_hats.empty() || (estimates.size() > few_elements &&
-                                     r_hats_look_converged(estimates, result, {chains, draws}));
+      result.high_r_hats.empty() || r_hats_look_converged(estimates, result, {chains, draws});
   return result;
 }
 

@@ -13,7 +13,8 @@ struct BarePicks {
 };
 
 // `point` holds the hypocentres, the origin times and the velocity. With `divide` the loop takes a
-// square root and divides; without, it uses the SDK's faster inverse square root, as the plugin does.
+// square root and divides; without, it uses the SDK's faster inverse square root, as the plugin
+// does.
 double bare_misfit(const BarePicks& picks, const double* point, double* gradient, bool divide);
 
 }  // namespace geoplumb

@@ -40,7 +40,8 @@ void run(const char* file) {
   const BarePicks picks = bare_picks(read_data(study.pipeline.at("data")).values.at("picks"));
   const Threads threads;
   Posterior plain(graph, threads);
-  Posterior sampled(graph, threads, choose_coordinates(graph, *step.sampler, step.schedule.boundary));
+  Posterior sampled(graph, threads,
+                    choose_coordinates(graph, *step.sampler, step.schedule.boundary));
   const Numbers values = find_start(plain, {});
   Numbers point(values.size()), gradient(values.size()), bare(values.size());
   sampled.evaluator().compose(given(values), point.data());
@@ -50,7 +51,8 @@ void run(const char* file) {
   bare_misfit(picks, values.data(), bare.data(), false);
   bare.back() -= 1 / values.back();
   for (std::size_t i = 0; i < bare.size(); ++i) {
-    if (!(std::abs(bare[i] / gradient[i] - 1) < 1e-9)) throw std::runtime_error("the gradients differ");
+    if (!(std::abs(bare[i] / gradient[i] - 1) < 1e-9))
+      throw std::runtime_error("the gradients differ");
   }
 
   benchmark::AddCustomContext("simd", sdk::choose_instruction_set());

@@ -54,10 +54,12 @@ TEST_CASE("no step of NUTS allocates once warm-up is over", "[core]") {
                         "origin_time": "@origin_time", "velocity": "@velocity"}},
     "observations": {"o": {"predicted": "@rays.time", "observed": "synthetic",
                            "noise": {"plugin": "gaussian", "sd": "@error"}}}
-  })", {{"picks", "event,x,z\na,0,0\nb,0,0\na,5,0\nb,5,0\na,9,0\n"}});
+  })",
+                                {{"picks", "event,x,z\na,0,0\nb,0,0\na,5,0\nb,5,0\na,9,0\n"}});
   const Step& step = problem.steps[0];
   const Threads threads;
-  Posterior posterior(problem.graph, threads, choose_coordinates(problem.graph, *step.sampler, step.schedule.boundary));
+  Posterior posterior(problem.graph, threads,
+                      choose_coordinates(problem.graph, *step.sampler, step.schedule.boundary));
   const Space space(posterior);
   Chain chain(*step.sampler, posterior, space, {});
   std::ranges::copy(find_start(posterior, {}), chain.point().begin());

@@ -45,7 +45,8 @@ TEST_CASE("a near miss gets one suggestion and a far one gets the list", "[core]
 
 TEST_CASE("overrides replace, create and append", "[core]") {
   Node root = parse(R"({"data": {"picks": "a.csv"}})");
-  for (const char* change : {"data.picks=b=1.csv", "steps.0.draws=50", "steps.1.plugin=hmc", "x.y=[1]"}) {
+  for (const char* change :
+       {"data.picks=b=1.csv", "steps.0.draws=50", "steps.1.plugin=hmc", "x.y=[1]"}) {
     apply_override(root, change);
   }
   CHECK(write_json(root) == R"({"data":{"picks":"b=1.csv"},"steps":[{"plugin":"nuts","draws":50},)"

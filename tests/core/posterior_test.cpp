@@ -69,25 +69,29 @@ TEST_CASE("values survive the trip through the sampler's coordinates", "[core]")
   const Problem problem = build(tangle);
   const Threads threads;
   Posterior plain(problem.graph, threads);
-  Posterior mapped(problem.graph, threads,
-                   choose_coordinates(problem.graph, *problem.steps[0].sampler, Schedule::Boundary::transform));
+  Posterior mapped(
+      problem.graph, threads,
+      choose_coordinates(problem.graph, *problem.steps[0].sampler, Schedule::Boundary::transform));
   const Numbers values = find_start(plain, {3});
   Numbers point(values.size()), back(values.size());
   double log_prior = 0;
   REQUIRE(mapped.evaluator().compose(given(values), point.data()));
   REQUIRE(mapped.evaluator().decode(point.data(), back.data(), log_prior));
-  for (std::size_t i = 0; i < values.size(); ++i) CHECK(back[i] == Approx(values[i]).epsilon(1e-12));
+  for (std::size_t i = 0; i < values.size(); ++i)
+    CHECK(back[i] == Approx(values[i]).epsilon(1e-12));
   CHECK(log_prior == Approx(plain.evaluator().log_prior()).epsilon(1e-12));
 }
 
 TEST_CASE("blocks give the same bits on any number of threads", "[core]") {
   std::string matrix;
-  for (int i = 0; i < 200; ++i) matrix += fmt::format("{},{},{}\n", std::sin(i), std::exp(i % 9), 1.0 / (i + 1));
+  for (int i = 0; i < 200; ++i)
+    matrix += fmt::format("{},{},{}\n", std::sin(i), std::exp(i % 9), 1.0 / (i + 1));
   const Problem problem = build(R"({
     "parameters": {"x": {"shape": [3], "prior": {"plugin": "gaussian", "sd": 1}}},
     "models": {"m": {"plugin": "c_linear", "matrix": "@matrix", "vector": "@x", "blocks": 77}},
     "observations": {"o": {"predicted": "@m.product", "observed": 1, "noise": {"plugin": "gaussian", "sd": 3}}}
-  })", {{"matrix", matrix}});
+  })",
+                                {{"matrix", matrix}});
   const auto gradient_on = [&](int count) {
     Threads threads(count);
     Posterior posterior(problem.graph, threads);
@@ -115,7 +119,8 @@ TEST_CASE("only the states that do not fit in memory are computed twice", "[core
     square_computes = 0;
     REQUIRE(posterior.evaluator().evaluate(x.data(), 1, gradient.data()));
     CHECK(square_computes == 8 - kept);
-    for (int i = 0; i < 4; ++i) CHECK(gradient[i] == Approx(-x[i] / 9 + (1 - x[i] * x[i]) * 8 * x[i]));
+    for (int i = 0; i < 4; ++i)
+      CHECK(gradient[i] == Approx(-x[i] / 9 + (1 - x[i] * x[i]) * 8 * x[i]));
   }
 }
 
@@ -130,7 +135,8 @@ TEST_CASE("the Gauss-Newton product uses one forward pass for many vectors", "[c
   REQUIRE(posterior.evaluator().gauss_newton(z.data(), 2, vectors.data(), products.data()));
   CHECK(square_computes == 4);
   // y = (3 z)^2, so J = 18 z, and the Fisher information is 4.
-  for (int k = 0; k < 8; ++k) CHECK(products[k] == Approx(4 * std::pow(18 * z[k % 4], 2) * vectors[k]));
+  for (int k = 0; k < 8; ++k)
+    CHECK(products[k] == Approx(4 * std::pow(18 * z[k % 4], 2) * vectors[k]));
 }
 
 TEST_CASE("a model without a gradient gets differences, in any unit, and a warning", "[core]") {
@@ -139,7 +145,8 @@ TEST_CASE("a model without a gradient gets differences, in any unit, and a warni
       "parameters": {{"x": {{"shape": [3], "prior": {{"plugin": "uniform", "lower": 0, "upper": {}}}}}}},
       "models": {{"m": {{"plugin": "cube", "x": "@x"}}}},
       "observations": {{"o": {{"predicted": "@m.y", "observed": 0, "noise": {{"plugin": "gaussian", "sd": {}}}}}}}
-    }})", 5 * unit, std::pow(unit, 3)));
+    }})",
+                                              5 * unit, std::pow(unit, 3)));
     REQUIRE(problem.warnings.size() == 1);
     CHECK_THAT(problem.warnings[0], says("\"cube\" has no gradient") && says("7 forward passes"));
     const Threads threads;
@@ -147,7 +154,8 @@ TEST_CASE("a model without a gradient gets differences, in any unit, and a warni
     Numbers x{2 * unit, 0, 0.5 * unit}, gradient(3);
     REQUIRE(posterior.evaluator().evaluate(x.data(), 1, gradient.data()));
     for (int i = 0; i < 3; ++i) {
-      CHECK(gradient[i] * unit == Approx(-3 * std::pow(x[i] / unit, 5)).epsilon(1e-8).margin(1e-12));
+      CHECK(gradient[i] * unit ==
+            Approx(-3 * std::pow(x[i] / unit, 5)).epsilon(1e-8).margin(1e-12));
     }
   }
 }
@@ -186,8 +194,9 @@ TEST_CASE("missing data and synthetic truths are refused where they cannot work"
   CHECK_THROWS_WITH(build(R"({"observations": {"o": {"predicted": 0, "observed": [1, null],
                               "noise": {"plugin": "laplace", "scale": 1}}}})"),
                     says("cannot leave out missing values"));
-  CHECK_THROWS_WITH(build(R"({"parameters": {"x": {"truth": "prior", "prior": {"plugin": "custom"}}}})"),
-                    says("improper prior"));
+  CHECK_THROWS_WITH(
+      build(R"({"parameters": {"x": {"truth": "prior", "prior": {"plugin": "custom"}}}})"),
+      says("improper prior"));
 }
 
 }  // namespace

@@ -11,7 +11,8 @@ using namespace std::chrono_literals;
 std::string one_unknown(const std::string& step) {
   return R"({"parameters": {"x": {"prior": {"plugin": "gaussian", "sd": 2}}},
              "observations": {"o": {"predicted": "@x", "observed": 2, "noise": {"plugin": "gaussian", "sd": 1}}},
-             "steps": [)" + step + "]}";
+             "steps": [)" +
+         step + "]}";
 }
 
 TEST_CASE("a sampler can run other samplers, batches and Gauss-Newton products", "[core]") {
@@ -24,7 +25,8 @@ TEST_CASE("a sampler can run other samplers, batches and Gauss-Newton products",
 }
 
 TEST_CASE("children give the same draws on more threads and after being saved", "[core]") {
-  const Problem problem = build(one_unknown(R"({"plugin": "ladder", "chains": 1, "warmup": 100, "draws": 100})"));
+  const Problem problem =
+      build(one_unknown(R"({"plugin": "ladder", "chains": 1, "warmup": 100, "draws": 100})"));
   const Draws plain = sample(problem);
   CHECK(sample(problem, 3).values == plain.values);
   const Draws restarted = sample(problem, 1, 100us);
@@ -33,13 +35,15 @@ TEST_CASE("children give the same draws on more threads and after being saved", 
 }
 
 TEST_CASE("chains from one start are independent, and another seed gives other draws", "[core]") {
-  std::string text = R"({"seed": 1, "parameters": {"x": {"start": 0, "prior": {"plugin": "gaussian", "sd": 1}}},
+  std::string text =
+      R"({"seed": 1, "parameters": {"x": {"start": 0, "prior": {"plugin": "gaussian", "sd": 1}}},
                          "steps": [{"plugin": "nuts", "draws": 2000}]})";
   const Draws draws = sample(build(text));
   const std::vector<double>& x = draws.values[0];
   for (const Index other : {1, 2, 3}) {
     for (const Index lag : {0, 1}) {
-      const double sum = std::inner_product(x.begin() + lag, x.begin() + 2000, x.begin() + other * 2000, 0.0);
+      const double sum =
+          std::inner_product(x.begin() + lag, x.begin() + 2000, x.begin() + other * 2000, 0.0);
       // The products' autocorrelation time is below 2.
       CHECK(std::abs(sum / 2000) < 4.5 * std::sqrt(2.0 / 2000));
     }
@@ -50,7 +54,8 @@ TEST_CASE("chains from one start are independent, and another seed gives other d
 
 TEST_CASE("thinning keeps every nth step of the same chain", "[core]") {
   const Draws all = sample(build(one_unknown(R"({"plugin": "nuts", "chains": 1, "draws": 30})")));
-  const Draws some = sample(build(one_unknown(R"({"plugin": "nuts", "chains": 1, "draws": 10, "thin": 3})")));
+  const Draws some =
+      sample(build(one_unknown(R"({"plugin": "nuts", "chains": 1, "draws": 10, "thin": 3})")));
   for (int k = 0; k < 10; ++k) CHECK(some.values[0][k] == all.values[0][3 * k + 2]);
 }
 

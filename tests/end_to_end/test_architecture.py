@@ -39,7 +39,9 @@ def layer(path):
 
 def test_the_abi_stands_on_c_alone():
     for file in sources("core/abi"):
-        assert all(name == "stdint.h" or name.startswith("geoplumb/abi/") for name in includes(file))
+        assert all(
+            name == "stdint.h" or name.startswith("geoplumb/abi/") for name in includes(file)
+        )
         flags = ["-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-fsyntax-only"]
         subprocess.run(["cc", *flags, "-I", ROOT / "core/abi", "-x", "c", file], check=True)
 
@@ -47,7 +49,9 @@ def test_the_abi_stands_on_c_alone():
 def test_plugins_and_the_sdk_know_nothing_of_the_host_and_do_no_input_or_output():
     for file in sources("plugins") + sources("sdk"):
         for name in includes(file):
-            assert not re.match(r"core/|hosts/|\.\./|(io|f)stream|filesystem|thread|omp", name), file
+            assert not re.match(r"core/|hosts/|\.\./|(io|f)stream|filesystem|thread|omp", name), (
+                file
+            )
 
 
 def test_the_host_includes_only_downward():

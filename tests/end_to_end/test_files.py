@@ -45,7 +45,9 @@ def test_columns_can_be_named_renamed_and_scaled(geoplumb):
     np.testing.assert_allclose(locate(geoplumb, entry), TIMES)
     geoplumb.write(TABLE.replace("x,", "east,"), "picks.csv")
     for columns in ({"east": "x"}, {"x": "east"}):
-        np.testing.assert_allclose(locate(geoplumb, {"file": "picks.csv", "columns": columns}), TIMES)
+        np.testing.assert_allclose(
+            locate(geoplumb, {"file": "picks.csv", "columns": columns}), TIMES
+        )
 
 
 def test_a_structured_array_is_a_table(geoplumb):

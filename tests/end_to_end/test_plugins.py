@@ -135,4 +135,6 @@ def test_plugins_are_searched_in_order_and_never_in_the_working_folder(geoplumb)
 def test_the_run_records_its_instruction_set_and_the_cap_holds(geoplumb):
     geoplumb.environment["GEOPLUMB_SIMD"] = "scalar"
     geoplumb("run", EXAMPLE, "--out", "run", "--set", "steps.0.draws=5")
-    assert geoplumb.record()["simd"] == dict.fromkeys(["gaussian", "nuts", "source_location"], "scalar")
+    assert geoplumb.record()["simd"] == dict.fromkeys(
+        ["gaussian", "nuts", "source_location"], "scalar"
+    )

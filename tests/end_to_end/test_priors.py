@@ -41,7 +41,9 @@ def test_density_gradient_and_median_match_scipy(geoplumb, case):
 def test_sampling_a_prior_gives_its_moments(geoplumb, case, boundary):
     parameter, peer = CASES[case]
     step = {"plugin": "nuts", "until_ess": 3000, "boundary": boundary}
-    geoplumb("run", geoplumb.write({"parameters": {"x": parameter}, "steps": [step]}), "--out", "run")
+    geoplumb(
+        "run", geoplumb.write({"parameters": {"x": parameter}, "steps": [step]}), "--out", "run"
+    )
     assert_moments(geoplumb.summary()["x"], peer.mean(), peer.std(), peer.stats("k"))
 
 

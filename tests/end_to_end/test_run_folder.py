@@ -120,7 +120,9 @@ def test_nothing_is_overwritten_unasked(geoplumb):
     assert (geoplumb.folder / "run/notes.txt").read_text() == "mine"
 
     geoplumb.write("mine", "summary.csv")
-    assert "no run made it" in geoplumb("run", EXAMPLE, "--out", ".", "--overwrite", status=2).stderr
+    assert (
+        "no run made it" in geoplumb("run", EXAMPLE, "--out", ".", "--overwrite", status=2).stderr
+    )
     assert (geoplumb.folder / "summary.csv").read_text() == "mine"
 
 
@@ -170,7 +172,9 @@ def test_resume_extends_a_run_and_refuses_any_other_change(geoplumb):
     assert geoplumb.draws() == geoplumb.draws("whole")
 
     change = "parameters.vp.prior.upper"
-    assert change in geoplumb(*command, "run", "--resume", "--set", change + "=9e3", status=2).stderr
+    assert (
+        change in geoplumb(*command, "run", "--resume", "--set", change + "=9e3", status=2).stderr
+    )
     with (geoplumb.folder / "picks.csv").open("a") as file:
         file.write("mainshock,P,ST11,0,0,0,0.02\n")
     assert "data.picks" in geoplumb(*command, "run", "--resume", status=2).stderr

@@ -71,7 +71,9 @@ def check_against_numpy(geoplumb, rng, events, dimensions, on_station=False, thr
 def test_times_and_gradients_match_numpy(geoplumb, simd, events, ordered, dimensions, on_station):
     geoplumb.environment["GEOPLUMB_SIMD"] = simd
     events = sorted(events, reverse=True) if ordered else events
-    check_against_numpy(geoplumb, np.random.default_rng(len(events)), events, dimensions, on_station)
+    check_against_numpy(
+        geoplumb, np.random.default_rng(len(events)), events, dimensions, on_station
+    )
 
 
 def test_a_large_catalogue_splits_into_blocks_with_the_same_bits_on_any_threads(geoplumb):

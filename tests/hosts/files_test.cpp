@@ -72,7 +72,7 @@ TEST_CASE("a damaged NumPy file is read within its bounds or refused", "[hosts]"
       damaged[position] = byte;
       try {
         const Index size = parse_npy(damaged, "a.npy").size();
- CHECK(size <= 48);
+        CHECK(size <= 48);
       } catch (const InputError& error) {
         CHECK_THAT(error.what(), says("a.npy"));
       }

@@ -28,10 +28,16 @@ TEST_CASE("diagnostics match the R package posterior", "[hosts][data]") {
   for (Index row = 0; row < expected.size(); ++row) {
     const Value& series = *draws.part((*expected.part("variable")->cells)[row]);
     const Estimate e = diagnostics.estimate(*series.numbers);
-    const std::map<std::string, double> found{
-        {"mean", e.mean},         {"sd", e.sd},   {"rhat", e.r_hat}, {"ess_bulk", e.ess_bulk},
-        {"ess_tail", e.ess_tail}, {"q05", e.q05}, {"q50", e.q50},    {"q95", e.q95},
-        {"mcse_mean", e.mcse_mean}, {"mcse_sd", diagnostics.mcse_sd(*series.numbers)}};
+    const std::map<std::string, double> found{{"mean", e.mean},
+                                              {"sd", e.sd},
+                                              {"rhat", e.r_hat},
+                                              {"ess_bulk", e.ess_bulk},
+                                              {"ess_tail", e.ess_tail},
+                                              {"q05", e.q05},
+                                              {"q50", e.q50},
+                                              {"q95", e.q95},
+                                              {"mcse_mean", e.mcse_mean},
+                                              {"mcse_sd", diagnostics.mcse_sd(*series.numbers)}};
     for (const auto& figure : found) {
       const double wanted = (*expected.part(figure.first)->numbers)[row];
       CAPTURE(series.name, figure.first, figure.second, wanted);
@@ -66,11 +72,13 @@ TEST_CASE("autocovariances at long lags match the plain sum", "[hosts]") {
 TEST_CASE("too few draws give undefined diagnostics, never converged ones", "[hosts]") {
   for (const Index draws : {0, 1, 2, 3, 5, 7}) {
     const std::vector<Estimate> one{Diagnostics(4, draws).estimate(autoregression(draws, 0, 1))};
-    CHECK(!judge_convergence(one, std::array{ParameterRange{0, 1, false}}, 4, draws, 400).converged());
+    CHECK(!judge_convergence(one, std::array{ParameterRange{0, 1, false}}, 4, draws, 400)
+               .converged());
   }
 }
 
-TEST_CASE("among thousands of nodes, chance is not taken for disagreement, nor the reverse", "[hosts]") {
+TEST_CASE("among thousands of nodes, chance is not taken for disagreement, nor the reverse",
+          "[hosts]") {
   constexpr Index draws = 400;
   constexpr std::size_t nodes = 3000;
   const Diagnostics diagnostics(4, draws);
@@ -82,7 +90,8 @@ TEST_CASE("among thousands of nodes, chance is not taken for disagreement, nor t
       for (Index i = 0; i < draws && node < shifted; ++i) series[i] += shift;
       estimates.push_back(diagnostics.estimate(series));
     }
-    return judge_convergence(estimates, std::array{ParameterRange{0, nodes, is_field}}, 4, draws, 400);
+    return judge_convergence(estimates, std::array{ParameterRange{0, nodes, is_field}}, 4, draws,
+                             400);
   };
   const Convergence sound = judge(0, 0);
   CHECK(sound.high_r_hats.size() > 100);

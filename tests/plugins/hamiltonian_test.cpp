@@ -57,7 +57,8 @@ struct Box {
   gp_space space;
 };
 
-TEST_CASE("a metric multiplies like its matrix and draws momenta for its inverse", "[plugins][simd]") {
+TEST_CASE("a metric multiplies like its matrix and draws momenta for its inverse",
+          "[plugins][simd]") {
   constexpr Index size = 11, count = 40000;
   for (const Index rank : {0, 1, 5, 11}) {
     Metric metric(some_factors(size, rank));
@@ -103,7 +104,8 @@ TEST_CASE("bouncing under a dense metric keeps the energy and can be undone", "[
   }
 }
 
-TEST_CASE("a dense fit finds a Gaussian's covariance from draws that are not its own", "[plugins]") {
+TEST_CASE("a dense fit finds a Gaussian's covariance from draws that are not its own",
+          "[plugins]") {
   constexpr Index size = 8;
   const MetricFactors truth = some_factors(size, 4);
   const MatrixXd precision = matrix_of(truth, -1), points = noise(size, 40, 4);
@@ -112,7 +114,8 @@ TEST_CASE("a dense fit finds a Gaussian's covariance from draws that are not its
     const VectorXd x = points.col(k), gradient = -precision * x;
     window.add(x.data(), gradient.data(), 0);
   }
-  const MetricFactors fit = fit_metric(MetricKind::dense, {&window, 1}, Box(size, HUGE_VAL, 0).space, truth);
+  const MetricFactors fit =
+      fit_metric(MetricKind::dense, {&window, 1}, Box(size, HUGE_VAL, 0).space, truth);
   CHECK((matrix_of(fit) * precision - MatrixXd::Identity(size, size)).norm() < 0.01);
 }
 

@@ -38,7 +38,8 @@ void use_gaussian(const std::vector<double>& scales, double rho) {
 std::vector<double> scales_from_micro_to_mega(Index size) {
   std::vector<double> scales;
   for (Index i = 0; i < size; ++i) {
-    scales.push_back(std::pow(10, -6 + 12.0 * static_cast<double>(i * 7 % size) / static_cast<double>(size - 1)));
+    scales.push_back(std::pow(
+        10, -6 + 12.0 * static_cast<double>(i * 7 % size) / static_cast<double>(size - 1)));
   }
   return scales;
 }
@@ -46,7 +47,8 @@ std::vector<double> scales_from_micro_to_mega(Index size) {
 void check_gaussian(const std::vector<double>& scales, double rho, const std::string& metric) {
   CAPTURE(scales.size(), scales[0], metric);
   use_gaussian(scales, rho);
-  const Draws draws = sample(custom(std::ssize(scales), R"("draws": 1000, "metric": ")" + metric + '"'), 2);
+  const Draws draws =
+      sample(custom(std::ssize(scales), R"("draws": 1000, "metric": ")" + metric + '"'), 2);
   CHECK(std::ranges::max(draws.statistics.at("diverging")) == 0);
   for (std::size_t i = 0; i < scales.size(); ++i) {
     draws.check(draws.values[i], 3 * scales[i], scales[i]);
@@ -114,8 +116,9 @@ TEST_CASE("a correlated Gaussian in a box matches rejection sampling", "[plugins
   }
   use_gaussian({1, 1}, 0.95);
   for (const std::string boundary : {"reflect", "transform"}) {
-    const Draws draws = sample(custom(2, R"("draws": 10000, "metric": "dense", "boundary": ")" + boundary + '"',
-                                      R"("bounds": [[3, null], [5, 3.8]],)"));
+    const Draws draws =
+        sample(custom(2, R"("draws": 10000, "metric": "dense", "boundary": ")" + boundary + '"',
+                      R"("bounds": [[3, null], [5, 3.8]],)"));
     for (int i = 0; i < 2; ++i) {
       double mean = 0, square = 0;
       for (const double x : kept[i]) mean += x / 1e6, square += x * x / 1e6;
@@ -128,7 +131,8 @@ TEST_CASE("a gradient that is exactly zero breaks nothing", "[plugins]") {
   for (const char* metric : {"diagonal", "dense", "low_rank"}) {
     const Draws draws = sample(build(fmt::format(R"({{
       "parameters": {{"x": {{"shape": [3], "prior": {{"plugin": "uniform", "lower": 2, "upper": 8}}}}}},
-      "steps": [{{"plugin": "nuts", "metric": "{}", "draws": 2000}}]}})", metric)));
+      "steps": [{{"plugin": "nuts", "metric": "{}", "draws": 2000}}]}})",
+                                                 metric)));
     for (const auto& series : draws.values) draws.check(series, 5, std::sqrt(3));
   }
   // Here it is zero at the start, where the first metric is chosen.
@@ -144,7 +148,8 @@ TEST_CASE("a NaN or a rejection in mid-trajectory is neither fatal nor accepted"
       "parameters": {{"x": {{"shape": [1], "prior": {{"plugin": "gaussian", "sd": 1}}}}}},
       "models": {{"m": {{"plugin": "faulty", "x": "@x", "above": 0, "fault": "{}"}}}},
       "observations": {{"o": {{"predicted": "@m.y", "observed": 0, "noise": {{"plugin": "gaussian", "sd": 1}}}}}},
-      "steps": [{{"plugin": "nuts", "draws": 4000}}]}})", fault)));
+      "steps": [{{"plugin": "nuts", "draws": 4000}}]}})",
+                                                 fault)));
     CHECK(std::ranges::max(draws.values[0]) <= 0);
     // Half of a normal distribution of variance 1/2.
     using std::numbers::inv_pi;
@@ -164,7 +169,7 @@ TEST_CASE("rescaling a parameter changes nothing", "[plugins]") {
       }},
       "observations": {{"o": {{"predicted": "@a", "observed": {1}, "noise": {{"plugin": "gaussian", "mean": "@b", "sd": {1}}}}}}},
       "steps": [{{"plugin": "nuts", "chains": 1, "warmup": {2}, "draws": {3}}}]}})",
-      unit, unit / 4, 30, 5)));
+                                    unit, unit / 4, 30, 5)));
   };
   // Rounding differs with the unit and chaos soon amplifies it, so the chain is short.
   const Draws plain = run(1);
@@ -172,12 +177,14 @@ TEST_CASE("rescaling a parameter changes nothing", "[plugins]") {
     const Draws scaled = run(unit);
     CHECK(scaled.tally.gradients == plain.tally.gradients);
     for (int i = 0; i < 4; ++i) {
-      CHECK(scaled.values[i].back() == Approx(plain.values[i].back() * (i < 3 ? unit : 1)).epsilon(1e-3));
+      CHECK(scaled.values[i].back() ==
+            Approx(plain.values[i].back() * (i < 3 ? unit : 1)).epsilon(1e-3));
     }
   }
 }
 
-TEST_CASE("a run that is saved and loaded at any moment gives an unbroken run's draws", "[plugins]") {
+TEST_CASE("a run that is saved and loaded at any moment gives an unbroken run's draws",
+          "[plugins]") {
   use_gaussian(scales_from_micro_to_mega(10), 0.9);
   const Problem problem = custom(10, R"("draws": 100, "warmup": 200)");
   const Draws unbroken = sample(problem);

@@ -22,7 +22,8 @@ TEST_CASE("the normal distribution's tails match extended precision", "[sdk]") {
     CHECK(standard_normal::log_mass(-high, -low) == Approx(std::log(mass)).epsilon(1e-12));
     const auto quartile = static_cast<double>(quantile(exact, cdf(exact, low) + mass / 4));
     CHECK(standard_normal::truncated_quantile(low, high, 0.25) == Approx(quartile).epsilon(1e-11));
-    CHECK(standard_normal::truncated_quantile(-high, -low, 0.75) == Approx(-quartile).epsilon(1e-11));
+    CHECK(standard_normal::truncated_quantile(-high, -low, 0.75) ==
+          Approx(-quartile).epsilon(1e-11));
   }
 }
 
@@ -39,7 +40,8 @@ TEST_CASE("an archive reads back what was written, and refuses it cut short", "[
     Reader(bytes.data(), bytes.size())(rows_back, count_back);
     RC_ASSERT(rows_back == rows);
     RC_ASSERT(count_back == count);
-    RC_ASSERT_THROWS(Reader(bytes.data(), *rc::gen::inRange<std::size_t>(0, bytes.size()))(rows_back, count_back));
+    RC_ASSERT_THROWS(Reader(bytes.data(), *rc::gen::inRange<std::size_t>(0, bytes.size()))(
+        rows_back, count_back));
   }));
 }
 

@@ -61,7 +61,8 @@ Draws sample(const Problem& problem, int thread_count,
   std::vector<Index> kept(draws.chains);
   Stretch stretch{.draws = draws.count, .keep = [&](const Draw& draw) {
                     const Index at = draw.chain * draws.count + kept[draw.chain]++;
-                    for (std::size_t i = 0; i < draw.values.size(); ++i) draws.values[i][at] = draw.values[i];
+                    for (std::size_t i = 0; i < draw.values.size(); ++i)
+                      draws.values[i][at] = draw.values[i];
                     for (std::size_t k = 0; k < fields.size(); ++k) {
                       draws.statistics.at(fields[k].name)[at] = draw.statistics[k];
                     }

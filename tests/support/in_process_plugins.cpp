@@ -54,9 +54,11 @@ struct Laplace : Unbounded {
 };
 
 struct Square {
-  explicit Square(sdk::ForwardSetup& setup) : x(setup.input("x")), y(setup.output("y", {x.axis(0)})) {
+  explicit Square(sdk::ForwardSetup& setup)
+      : x(setup.input("x")), y(setup.output("y", {x.axis(0)})) {
     for (Index i = 0; i < x.size(); ++i) setup.add_block({{i}, sizeof(double)});
-    if (setup.option("greeting").given()) setup.warn(x, std::string(setup.option("greeting").text()));
+    if (setup.option("greeting").given())
+      setup.warn(x, std::string(setup.option("greeting").text()));
   }
   void compute(sdk::Compute& call) const {
     ++square_computes;
@@ -75,7 +77,8 @@ struct Square {
 };
 
 struct Cube {
-  explicit Cube(sdk::ForwardSetup& setup) : x(setup.input("x")), y(setup.output("y", {x.axis(0)})) {}
+  explicit Cube(sdk::ForwardSetup& setup)
+      : x(setup.input("x")), y(setup.output("y", {x.axis(0)})) {}
   void compute(sdk::Compute& call) const {
     if (call.values(x).minCoeff() < 0) return call.reject(x, "must not be negative");
     call.output(y) = call.values(x).array().cube();
@@ -103,7 +106,8 @@ struct Ladder {
     std::array again = weights, unused = weights;
     target.call(target.find<gp_batch_service>(GP_BATCH_SERVICE)->evaluate, 2, points.data(), 1.0,
                 unused.data(), again.data(), nullptr);
-    step.report(batch_error, std::abs(again[0] - likelihoods[0]) + std::abs(again[1] - likelihoods[1]));
+    step.report(batch_error,
+                std::abs(again[0] - likelihoods[0]) + std::abs(again[1] - likelihoods[1]));
     double product = 0;
     target.call(target.find<gp_gauss_newton_service>(GP_GAUSS_NEWTON_SERVICE)->multiply,
                 points.data(), 1, weights.data(), &product);
@@ -126,7 +130,8 @@ struct Ladder {
 template <class Tables>
 void add(Catalog& catalog, const char* name, const char* kind, const std::string& fields) {
   static const gp_plugin plugin = sdk::describe_plugin<Tables>(name);
-  Node manifest = parse_json(R"({"version": "1", "abi": 1, "library": "", "summary": "", )" + fields + "}", {});
+  Node manifest =
+      parse_json(R"({"version": "1", "abi": 1, "library": "", "summary": "", )" + fields + "}", {});
   manifest.set("name", name);
   manifest.set("kind", kind);
   catalog.add(Manifest::read(manifest), &plugin);

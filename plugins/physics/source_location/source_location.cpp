@@ -121,7 +121,8 @@ class SourceLocation {
     for (const Group& group : groups_of(call.block())) {
       const Fan rays = fan(sources, group);
       Source tangent;
-      if (hypocentre_.varies()) tangent.position = position(call.tangent(hypocentre_).data(), group);
+      if (hypocentre_.varies())
+        tangent.position = position(call.tangent(hypocentre_).data(), group);
       if (origin_time_.varies()) tangent.origin_time = call.tangent(origin_time_)[group.event];
       if (const Input& velocity = velocities_[group.phase]; velocity.varies()) {
         const double slowness = rays.source.slowness;
@@ -186,16 +187,21 @@ class SourceLocation {
     std::array<double, 2> slownesses;
   };
   Sources sources_at(const Call& call) const {
-    return {call.values(hypocentre_).data(), call.values(origin_time_).data(),
-            {1 / call.value(velocities_[0]), velocities_[1].given() ? 1 / call.value(velocities_[1]) : 0}};
+    return {call.values(hypocentre_).data(),
+            call.values(origin_time_).data(),
+            {1 / call.value(velocities_[0]),
+             velocities_[1].given() ? 1 / call.value(velocities_[1]) : 0}};
   }
   std::array<double, 3> position(const double* hypocentres, const Group& group) const {
     const double* own = hypocentres + group.event * dimensions_;
     return {own[0], dimensions_ == 3 ? own[1] : 0, own[dimensions_ - 1]};
   }
   Fan fan(const Sources& sources, const Group& group) const {
-    return {stations_, group.begin, group.end,
-            {position(sources.hypocentres, group), sources.origin_times[group.event], sources.slownesses[group.phase]}};
+    return {stations_,
+            group.begin,
+            group.end,
+            {position(sources.hypocentres, group), sources.origin_times[group.event],
+             sources.slownesses[group.phase]}};
   }
 
   // Kernels work in place where a group's rows follow each other, and on a copy where not.

@@ -33,7 +33,9 @@ VectorXd uphill(VectorXd direction, const std::deque<Move>& moves, Metric& metri
   direction *= moves.back().shift.dot(drop) / drop.dot(precondition(drop));
   for (std::size_t k = 0; k < moves.size(); ++k) {
     const Move& move = moves[k];
-    direction += (weights[k] - move.gradient_drop.dot(direction) / move.gradient_drop.dot(move.shift)) * move.shift;
+    direction +=
+        (weights[k] - move.gradient_drop.dot(direction) / move.gradient_drop.dot(move.shift)) *
+        move.shift;
   }
   return direction;
 }
@@ -42,9 +44,14 @@ VectorXd uphill(VectorXd direction, const std::deque<Move>& moves, Metric& metri
 
 void climb(Phase& phase, Metric& metric, const gp_space& space, const Landscape& landscape,
            double small_gain) {
-  const auto view = [](AlignedVector& array) { return sdk::VectorView(array.data(), std::ssize(array)); };
-  const auto height = [&](const Phase& at) { return at.density.tempered(landscape.likelihood_weight); };
-  const sdk::ConstVectorView lower(space.lower, space.dimension), upper(space.upper, space.dimension);
+  const auto view = [](AlignedVector& array) {
+    return sdk::VectorView(array.data(), std::ssize(array));
+  };
+  const auto height = [&](const Phase& at) {
+    return at.density.tempered(landscape.likelihood_weight);
+  };
+  const sdk::ConstVectorView lower(space.lower, space.dimension),
+      upper(space.upper, space.dimension);
   Phase next = phase;
   // Halves the step, which stops at the walls, until it leads higher.
   const auto search = [&](const VectorXd& direction) {
@@ -52,7 +59,8 @@ void climb(Phase& phase, Metric& metric, const gp_space& space, const Landscape&
       view(next.position) = view(phase.position) + std::ldexp(1, -halvings) * direction;
       auto inside = view(next.position).head(space.dimension);
       inside = inside.cwiseMax(lower).cwiseMin(upper);
-      next.density = landscape.target.evaluate(next.position.data(), landscape.likelihood_weight, next.gradient.data());
+      next.density = landscape.target.evaluate(next.position.data(), landscape.likelihood_weight,
+                                               next.gradient.data());
       if (height(next) > height(phase)) return true;
     }
     return false;
@@ -62,7 +70,8 @@ void climb(Phase& phase, Metric& metric, const gp_space& space, const Landscape&
   double earlier_height = height(phase);
   for (int iteration = 1; iteration <= most_climbing_iterations; ++iteration) {
     if (!search(uphill(view(phase.gradient), moves, metric))) return;
-    Move move{view(next.position) - view(phase.position), view(phase.gradient) - view(next.gradient)};
+    Move move{view(next.position) - view(phase.position),
+              view(phase.gradient) - view(next.gradient)};
     if (move.shift.dot(move.gradient_drop) > 0) moves.push_back(std::move(move));
     if (moves.size() > remembered_moves) moves.pop_front();
     std::swap(phase, next);

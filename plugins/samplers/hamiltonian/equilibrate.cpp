@@ -13,8 +13,10 @@ constexpr int first_rounds = 10, later_rounds = 3, nudges_in_a_round = 4;
 std::vector<double> guess_scales(const Phase& at, const gp_space& space) {
   std::vector<double> scales;
   for (Index i = 0; i < space.dimension; ++i) {
-    const std::array guesses{space.scale[i], 1 / std::abs(at.gradient[i]), std::abs(at.position[i]), 1.0};
-    scales.push_back(*std::ranges::find_if(guesses, [](double x) { return x > 0 && std::isfinite(x); }));
+    const std::array guesses{space.scale[i], 1 / std::abs(at.gradient[i]), std::abs(at.position[i]),
+                             1.0};
+    scales.push_back(
+        *std::ranges::find_if(guesses, [](double x) { return x > 0 && std::isfinite(x); }));
   }
   return scales;
 }
@@ -26,7 +28,8 @@ std::vector<double> equilibrate(std::vector<double> scales, const Phase& at, con
   const int rounds = scales.empty() ? first_rounds : later_rounds;
   if (scales.empty()) scales = guess_scales(at, space);
   std::vector<double> point(scales.size()), gradient(point), squares(point);
-  // Short nudges stay where the curvature is that of this point, and seldom reach an impossible one.
+  // Short nudges stay where the curvature is that of this point, and seldom reach an impossible
+  // one.
   double reach = 0.1;
   for (int round = 0; round < rounds; ++round) {
     std::ranges::fill(squares, 0.0);
@@ -36,7 +39,8 @@ std::vector<double> equilibrate(std::vector<double> scales, const Phase& at, con
         const double offset = (random.uniform() < 0.5 ? -reach : reach) * scales[i];
         point[i] = std::clamp(at.position[i] + offset, space.lower[i], space.upper[i]);
       }
-      if (!landscape.target.evaluate(point.data(), landscape.likelihood_weight, gradient.data()).possible()) {
+      if (!landscape.target.evaluate(point.data(), landscape.likelihood_weight, gradient.data())
+               .possible()) {
         reach /= 2;
         continue;
       }

@@ -132,7 +132,8 @@ double choose_ridge(const Sample& sample, const arma::mat& walls) {
 // A few stiff directions inflate every gradient's variance, and so shrink all scales alike. The
 // median singular values ignore them. Without this every other direction would need a stretch.
 void match_typical_direction(Sample& sample, MetricFactors& factors) {
-  const double factor = std::sqrt(arma::median(arma::svd(sample.positions)) / arma::median(arma::svd(sample.gradients)));
+  const double factor = std::sqrt(arma::median(arma::svd(sample.positions)) /
+                                  arma::median(arma::svd(sample.gradients)));
   if (!(factor > 1e-3 && factor < 1e3)) return;
   sample.positions /= factor;
   sample.gradients *= factor;
@@ -153,7 +154,8 @@ void add_directions(MetricKind kind, Sample sample, const arma::vec& wall_stiffn
   } else {
     walls = arma::diagmat(wall_stiffness);
   }
-  if (kind == MetricKind::low_rank && !arma::any(wall_stiffness)) match_typical_direction(sample, factors);
+  if (kind == MetricKind::low_rank && !arma::any(wall_stiffness))
+    match_typical_direction(sample, factors);
   const double ridge = choose_ridge(sample, walls);
   if (ridge == 0) return;
 

@@ -141,7 +141,8 @@ void Warmup::watch_climb(const sdk::Step& step, Phase& draw, double log_density)
 }
 
 void Warmup::rescale(const sdk::Step& step, const Phase& at) {
-  use({equilibrate(metric_.factors().scales, at, space_, {step.target(), step.likelihood_weight()}, step.random())});
+  use({equilibrate(metric_.factors().scales, at, space_, {step.target(), step.likelihood_weight()},
+                   step.random())});
 }
 
 void Warmup::use(MetricFactors factors) {
@@ -197,8 +198,10 @@ void Warmup::fit_for_group(std::span<sdk::Reader> shares, Index own) {
     for (Index c = 0; c < std::ssize(shares); ++c) {
       if (group[c]) members.push_back(std::move(windows[c]));
     }
-    const bool climbed = std::sqrt(window_.log_densities.variance(0)) > far_in_log_density(space_.dimension);
-    use(fit_metric(kind_, members, space_, metric_.factors(), climbed ? Scales::keep : Scales::fit));
+    const bool climbed =
+        std::sqrt(window_.log_densities.variance(0)) > far_in_log_density(space_.dimension);
+    use(fit_metric(kind_, members, space_, metric_.factors(),
+                   climbed ? Scales::keep : Scales::fit));
   }
   window_ = new_window();
 }

@@ -27,7 +27,8 @@ class Warmup {
 
   template <class Archive>
   void transfer(Archive& archive) {
-    archive(metric_, step_size_, window_, climb_start_, windows_done_, metric_is_new_, step_size_is_final_);
+    archive(metric_, step_size_, window_, climb_start_, windows_done_, metric_is_new_,
+            step_size_is_final_);
   }
 
  private:

@@ -96,6 +96,7 @@ static const void* find_table(const gp_plugin* plugin, const char* id) {
 }
 
 const gp_plugin* geoplumb_plugin(void) {
-  static const gp_plugin plugin = {sizeof plugin, GP_ABI_VERSION, "c_linear", NULL, NULL, find_table};
+  static const gp_plugin plugin = {sizeof plugin, GP_ABI_VERSION, "c_linear",
+                                   NULL,          NULL,           find_table};
   return &plugin;
 }

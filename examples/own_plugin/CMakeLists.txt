@@ -1,0 +1,3 @@
+geoplumb_add_plugin(attenuation
+  SOURCES attenuation.cpp
+  OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/example_plugins")
