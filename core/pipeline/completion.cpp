@@ -105,7 +105,7 @@ void complete(Node& pipeline, const Catalog& catalog) {
 
   for (Node& parameter : pipeline.at("parameters").members()) {
     drop_nulls(parameter);
-    parameter.allow_only({"prior", "shape", "unit", "bounds", "start", "truth"});
+    parameter.allow_only({"prior", "shape", "unit", "bounds", "start", "truth", "centred"});
     complete_plugin(parameter.at("prior"), Kind::prior, catalog);
   }
   for (Node& model : pipeline.at("models").members()) {

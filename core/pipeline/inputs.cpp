@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <boost/algorithm/string/join.hpp>
+#include <cmath>
 
 #include "core/document/spelling.hpp"
 
@@ -11,6 +12,22 @@ namespace geoplumb {
 namespace {
 
 using Type = Field::Type;
+
+// Joining two exports can leave one event as both 1 and 1.0.
+void warn_of_twin_labels(const Value& column, const Value& labels,
+                         std::vector<std::string>& warnings) {
+  std::map<double, double> first_code;
+  for (Index row = 0; row < std::ssize(*labels.numbers); ++row) {
+    const double number = (*column.numbers)[row], code = (*labels.numbers)[row];
+    if (!(std::abs(number) < 0x1p53)) continue;
+    const double other = first_code.try_emplace(number, code).first->second;
+    if (other == code) continue;
+    return warnings.push_back(labels.place.describe(
+        fmt::format("\"{}\" and \"{}\" count as different labels ({}).",
+                    labels.texts[static_cast<Index>(other)], labels.texts[static_cast<Index>(code)],
+                    column.locate(row))));
+  }
+}
 
 // Binds one plugin's inputs.
 class InputBinder {
@@ -111,6 +128,7 @@ Value InputBinder::table(const Node& node, const Field& field) {
                       suggest(wanted.name, source.part_names(), "columns"), wanted.name));
     }
     Value& column = result.parts.emplace_back(*found);
+    column.name = wanted.name;
     column.place = node.place;
     if (wanted.type != Type::labels) {
       column.require_finite();
@@ -118,6 +136,7 @@ Value InputBinder::table(const Node& node, const Field& field) {
     }
     column = column.as_labels();
     if (wanted.axis.empty()) continue;
+    warn_of_twin_labels(*found, column, assembly_.warnings);
     axes_.try_emplace(wanted.axis, Axis{wanted.axis, std::ssize(column.texts), column.texts},
                       field.name);
   }

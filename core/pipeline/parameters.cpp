@@ -99,6 +99,7 @@ Value add_parameter(const Node& entry, const Assembly& assembly) {
   parameter.name = entry.key();
   parameter.unit = entry.text_or("unit");
   parameter.place = entry.place;
+  if (const Node* centred = entry.find("centred")) parameter.centred = centred->flag();
   parameter.prior = bind_plugin(entry.at("prior"), assembly, {shape});
   parameter.is_flat =
       parameter.prior->slots().empty() && parameter.prior->plugin().manifest.has_trait("flat");

@@ -6,6 +6,8 @@
 namespace geoplumb {
 namespace {
 
+using Kind = Graph::Node::Kind;
+
 double dot(std::span<const double> left, std::span<const double> right) {
   return std::inner_product(left.begin(), left.end(), right.begin(), 0.0);
 }
@@ -136,7 +138,6 @@ void collect(const Value& value, std::vector<const Value*>& varying) {
 }  // namespace
 
 std::vector<GradientTest> check_gradients(Posterior& posterior, const Numbers& point) {
-  using Kind = Graph::Node::Kind;
   const Graph& graph = posterior.graph();
   const std::vector<bool> used = graph.needed_for({Kind::parameter, Kind::observation});
   Evaluator& evaluator = posterior.evaluator();

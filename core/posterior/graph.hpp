@@ -19,6 +19,7 @@ struct Parameter {
   Numbers lower, upper;    // the prior's support, cut to the bounds
   bool truncated = false;  // the bounds cut into the support
   bool is_flat = false;    // the density is one constant between those limits
+  bool centred = false;    // never sampled in the prior's standard normal variables
   std::shared_ptr<const Numbers> start, truth;
   bool truth_from_prior = false;
   Index offset = 0;  // in a point

@@ -168,6 +168,14 @@ double Ensemble::warmup_progress() const {
   return sum / static_cast<double>(progress_.size());
 }
 
+bool Ensemble::warmup_cut_short() const {
+  for (std::size_t c = 0; c < chains_.size(); ++c) {
+    const Index steps = chains_[c]->iteration() - progress_[c].steps_after_warmup;
+    if (progress_[c].warmup == 1 && steps < schedule_.warmup) return true;
+  }
+  return false;
+}
+
 Tally Ensemble::tally() const {
   Tally total;
   for (const auto& chain : chains_) total.add(chain->tally());

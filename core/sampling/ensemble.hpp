@@ -64,6 +64,8 @@ class Ensemble {
   Index draws(Index chain) const { return progress_[chain].steps_after_warmup / schedule_.thin; }
   // The mean over the chains.
   double warmup_progress() const;
+  // Whether the clock has ended any chain's warm-up early.
+  bool warmup_cut_short() const;
   Tally tally() const;
   Index sampling_gradients() const;
   const std::vector<Field>& statistic_fields() const { return chains_[0]->statistic_fields(); }

@@ -40,7 +40,10 @@ const std::vector<Field>& Schedule::fields() {
 void Schedule::add_default_length(Node& step) {
   if (const Node* draws = step.find("draws"); draws && !draws->is_null()) return;
   const Node* until_ess = step.find("until_ess");
-  step.set("draws", until_ess && !until_ess->is_null() ? 100 : 1000);
+  Index draws = until_ess && !until_ess->is_null() ? 100 : 1000;
+  if (const Node* most = step.find("max_draws"); most && !most->is_null())
+    draws = std::min(draws, most->integer(1));
+  step.set("draws", draws);
   step.set_default("until_ess", 400);
 }
 

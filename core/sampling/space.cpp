@@ -50,8 +50,8 @@ std::vector<Coordinate> choose_coordinates(const Graph& graph, const Binding& sa
   for (const Parameter& parameter : graph.parameters) {
     const Plugin& prior = parameter.prior->plugin();
     const bool bounded = any_finite(parameter.lower) || any_finite(parameter.upper);
-    const bool has_map =
-        !parameter.truncated && prior.find<gp_normal_map_table>(GP_NORMAL_MAP_TABLE);
+    const bool has_map = !parameter.truncated && !parameter.centred &&
+                         prior.find<gp_normal_map_table>(GP_NORMAL_MAP_TABLE);
     // A limit that depends on parameters is no fixed wall, but the normal map follows it.
     const bool constant = parameter.prior->slots().empty();
     const bool reflects = boundary == Schedule::Boundary::reflect

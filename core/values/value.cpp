@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <boost/algorithm/string/join.hpp>
+#include <boost/algorithm/string/predicate.hpp>
 #include <cmath>
 #include <unordered_map>
 
@@ -54,7 +55,10 @@ Value Value::literal(const Node& node) {
 
 const Value* Value::part(std::string_view part_name) const {
   const auto found = std::ranges::find(parts, part_name, &Value::name);
-  return found == parts.end() ? nullptr : &*found;
+  if (found != parts.end()) return &*found;
+  const auto alike = [&](const Value& each) { return boost::iequals(each.name, part_name); };
+  if (kind != Kind::table || std::ranges::count_if(parts, alike) != 1) return nullptr;
+  return &*std::ranges::find_if(parts, alike);
 }
 
 std::vector<std::string> Value::part_names() const {

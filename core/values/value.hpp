@@ -56,6 +56,7 @@ struct Value {
 
   bool varies() const { return tensor >= 0; }
   Index size() const { return size_of(shape); }
+  // A table's column is also found in another letter case, if that leaves no doubt.
   const Value* part(std::string_view part_name) const;
   std::vector<std::string> part_names() const;
   // As in "picks.csv:33, column "sigma"" or "element [2,0]"; empty for a lone number.

@@ -12,8 +12,10 @@
 namespace geoplumb::cli {
 namespace {
 
-void print_sizes(const Graph& graph) {
+void print_sizes(const Study& study) {
+  const Graph& graph = study.problem.graph;
   std::vector<std::vector<std::string>> rows;
+  for (const DataFile& file : study.files) rows.push_back({"data", file.name, file.content});
   for (const Parameter* each : graph.point_order()) {
     rows.push_back({"parameter", each->name, describe(each->value.shape)});
   }
@@ -59,7 +61,7 @@ int check(const Arguments& arguments) {
   Threads threads(1);
   print_warnings(graph.parameters.empty() ? study.problem.warnings
                                           : Run(study, threads).warnings());
-  print_sizes(graph);
+  print_sizes(study);
   if (graph.parameters.empty()) {
     print_result("The pipeline is valid. It has no parameters, and so no gradients.");
     return 0;

@@ -31,14 +31,8 @@ int run(const Arguments& arguments) {
     print_note("Interrupted, and saved. To go on, give the same command with --resume.");
     return 1;
   }
-  if (results) print_table(results->summary, folder);
+  print_table(results->summary, folder);
   print_warnings(job.warnings(), warnings_shown);
-  if (!results) {
-    print_note(
-        "error: \"max_seconds\" ran out before every chain had a draw.\n"
-        "Raise it, and run again with --resume.");
-    return 1;
-  }
   print_verdict(*results, folder);
   return 0;
 }

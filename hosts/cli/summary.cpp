@@ -8,11 +8,12 @@ int summary(const Arguments& arguments) {
   const RunFolder folder(arguments.folder);
   const Node record = folder.read_record();
   const Node& ended_by = record.at("ended_by");
-  std::vector<std::string> warnings;
-  for (const Node& warning : record.at("warnings").items()) warnings.push_back(warning.text());
+  Course course{ending_named(ended_by.is_text() ? ended_by.text() : ""),
+                record.at("warmup_cut_short").flag()};
+  for (const Node& warning : record.at("warnings").items())
+    course.warnings.push_back(warning.text());
   Threads threads(arguments.threads);
-  const std::optional<Results> results = write_results(
-      folder, ending_named(ended_by.is_text() ? ended_by.text() : ""), warnings, threads);
+  const std::optional<Results> results = write_results(folder, course, threads);
   if (!results) {
     print_result("No draws yet: the run has not finished its warm-up.");
     return 0;

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
 #include <cmath>
+#include <iterator>
+#include <sstream>
 
 #include "core/errors.hpp"
 
@@ -50,9 +52,13 @@ class Rows {
       if (rest_.empty()) return false;
       line = next_line_;
       cells.clear();
+      has_quotes_ = false;
       while (read_cell(cells.emplace_back())) {
       }
-    } while (std::ranges::all_of(cells, &std::string::empty));
+      // A lone "" is how a missing value is written in a table of one column.
+    } while (std::ranges::all_of(cells, &std::string::empty) &&
+             !(has_quotes_ && cells.size() == 1));
+    width_ = cells.size();
     return true;
   }
 
@@ -72,13 +78,20 @@ class Rows {
       const std::size_t first = row.find_first_not_of(" \t\n");
       if (first != std::string_view::npos) {
         if (row[first] != '#') return;
-        if (line > 0 && separator_ != spaces && row.find(separator_) != std::string_view::npos) {
-          commented_rows.push_back(next_line_);
-        }
+        if (looks_like_a_row(row)) commented_rows.push_back(next_line_);
       }
       rest_.remove_prefix(row.size());
       ++next_line_;
     }
+  }
+
+  bool looks_like_a_row(std::string_view comment) const {
+    if (width_ == 0) return false;
+    if (separator_ != spaces)
+      return std::ranges::count(comment, separator_) + 1 >= static_cast<Index>(width_);
+    std::istringstream stream{std::string(comment)};
+    const std::vector<std::string> words(std::istream_iterator<std::string>(stream), {});
+    return words.size() == width_ && words[0] != "#";
   }
 
   bool is_padding(char c) const { return c == ' ' || (c == '\t' && separator_ != '\t'); }
@@ -91,6 +104,7 @@ class Rows {
   }
 
   void read_quoted(std::string& cell) {
+    has_quotes_ = true;
     while (rest_.starts_with('"')) {
       const std::size_t close = rest_.find('"', 1);
       if (close == std::string_view::npos) refuse("a quote is never closed.");
@@ -124,6 +138,8 @@ class Rows {
   const std::string& file_;
   char separator_ = spaces;
   Index next_line_ = 1;
+  std::size_t width_ = 0;  // of the last row
+  bool has_quotes_ = false;
 };
 
 struct Column {
@@ -179,6 +195,14 @@ Value to_array(const std::vector<Column>& columns, Origin origin) {
   return array;
 }
 
+// The header that pandas gives to columns without names: 0, 1, 2, ...
+bool counts_from_zero(std::span<const std::string> cells) {
+  for (std::size_t k = 0; k < cells.size(); ++k) {
+    if (cells[k] != std::to_string(k)) return false;
+  }
+  return !cells.empty();
+}
+
 }  // namespace
 
 Value parse_csv(std::string_view text, const std::string& file, std::vector<std::string>& warnings,
@@ -188,7 +212,19 @@ Value parse_csv(std::string_view text, const std::string& file, std::vector<std:
   if (!rows.next(cells)) throw InputError(file + ": the file is empty.");
 
   std::vector<std::string> header = names;
-  if (names.empty() && !std::ranges::all_of(cells, [](auto& c) { return !!parse_number(c); })) {
+  const auto is_number = [](const std::string& cell) { return parse_number(cell).has_value(); };
+  if (!names.empty() && std::ranges::none_of(cells, is_number)) {
+    rows.refuse(
+        "this looks like a header, but \"columns\" lists names for a file without one.\nTo rename, "
+        "give \"columns\": {\"name in the file\": \"new name\"}.");
+  }
+  if (names.empty() && counts_from_zero(cells)) {
+    warnings.push_back(fmt::format(
+        "{}:{}: this row is read as numbers.\nIf it is a header, give the columns names.", file,
+        rows.line));
+  }
+  const bool has_index = cells[0].empty() && counts_from_zero(std::span(cells).subspan(1));
+  if (names.empty() && (has_index || !std::ranges::all_of(cells, is_number))) {
     header = cells;
     for (const std::string& name : header) {
       if (name.empty() || std::ranges::count(header, name) == 1) continue;

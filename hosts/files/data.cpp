@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/join.hpp>
+#include <boost/algorithm/string/predicate.hpp>
 
 #include "core/document/spelling.hpp"
 #include "core/errors.hpp"
@@ -15,8 +17,7 @@ namespace geoplumb {
 namespace {
 
 Value& column_named(Value& table, const std::string& name, const Node& user) {
-  const auto found = std::ranges::find(table.parts, name, &Value::name);
-  if (found != table.parts.end()) return *found;
+  if (const Value* found = table.part(name)) return table.parts[found - table.parts.data()];
   user.refuse(fmt::format("{} has no column \"{}\".\n{}", table.origin.file, name,
                           suggest(name, table.part_names(), "columns")));
 }
@@ -55,7 +56,7 @@ void scale(Value& value, const Node& factors) {
 void add_depths(Value& table, std::vector<std::string>& warnings) {
   constexpr std::string_view ending = "elevation";
   for (const std::string& name : table.part_names()) {
-    if (name != ending && !name.ends_with("_elevation")) continue;
+    if (!boost::iequals(name, ending) && !boost::iends_with(name, "_elevation")) continue;
     Value depth = *table.part(name);
     depth.name = name.substr(0, name.size() - ending.size()) + "z";
     multiply(depth, -1);
@@ -105,7 +106,10 @@ void read_entry(const Node& entry, Data& data) {
   }
   if (columns && !(columns->is_list() && value.origin.lines)) rename_columns(value, *columns);
   if (const Node* factors = options.find("scale")) scale(value, *factors);
+  file.content = "array " + describe(value.shape);
   if (value.kind == Value::Kind::table) {
+    file.content =
+        fmt::format("table of {} rows: {}", value.size(), boost::join(value.part_names(), ", "));
     add_depths(value, data.warnings);
     value.shape[0].name = entry.key() + "_row";
     for (Value& column : value.parts) column.shape = value.shape;

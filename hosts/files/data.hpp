@@ -10,7 +10,8 @@ namespace geoplumb {
 struct DataFile {
   std::string name;  // under "data"
   std::filesystem::path path;
-  std::string bytes;  // as they were read, so that a run keeps exactly what it used
+  std::string content;  // in words, as in "array [3, 2]"
+  std::string bytes;    // as they were read, so that a run keeps exactly what it used
 };
 
 struct Data {

@@ -72,7 +72,16 @@ File RunFolder::claim() const {
 }
 
 void RunFolder::clear() const {
-  for (const fs::path& path : contents()) fs::remove_all(path);
+  if (!holds_run()) return;
+  for (const fs::path& path : contents()) {
+    if (path != inputs()) fs::remove_all(path);
+  }
+  // The user may keep other data beside the run's.
+  const Node node = read_json_file(record());
+  if (!node.find("inputs")) return;
+  for (const Node& input : node.at("inputs").members()) {
+    fs::remove(inputs() / fs::path(input.at("file").text()).filename());
+  }
 }
 
 }  // namespace geoplumb

@@ -43,7 +43,8 @@ std::optional<std::string> difference(const Node& one, const Node& other, const 
     }
     return {};
   }
-  if (one.is_list() && other.is_list() && one.items().size() == other.items().size()) {
+  if (one.is_list() && other.is_list()) {
+    if (one.items().size() != other.items().size()) return "the length of " + path;
     for (std::size_t k = 0; k < one.items().size(); ++k) {
       if (auto found = difference(one.items()[k], other.items()[k], below(std::to_string(k)))) {
         return found;

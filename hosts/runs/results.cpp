@@ -4,8 +4,8 @@
 
 namespace geoplumb {
 
-std::optional<Results> write_results(const RunFolder& folder, Ending ending,
-                                     const std::vector<std::string>& warnings, Threads& threads) {
+std::optional<Results> write_results(const RunFolder& folder, const Course& course,
+                                     Threads& threads) {
   const std::optional<fs::path> step = folder.latest_step();
   if (!step) return {};
   const DrawReader reader(*step);
@@ -13,7 +13,7 @@ std::optional<Results> write_results(const RunFolder& folder, Ending ending,
   const Summary summary(reader, threads);
   replace_file(folder.summary(), summary.csv());
   write_posterior(folder, reader);
-  return Results{summary, Verdict(summary, ending, warnings)};
+  return Results{summary, Verdict(summary, course)};
 }
 
 }  // namespace geoplumb

@@ -12,7 +12,7 @@ struct Results {
 };
 
 // Works while the run is going. Nothing if there are no draws yet.
-std::optional<Results> write_results(const RunFolder& folder, Ending ending,
-                                     const std::vector<std::string>& warnings, Threads& threads);
+std::optional<Results> write_results(const RunFolder& folder, const Course& course,
+                                     Threads& threads);
 
 }  // namespace geoplumb

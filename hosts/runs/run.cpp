@@ -42,6 +42,11 @@ Run::Run(const Study& study, Threads& threads)
                                                     &warnings_));
   }
   ensembles_[0]->start();
+  warn(describe_starts(problem_));
+}
+
+void Run::warn(const std::vector<std::string>& warnings) {
+  warnings_.insert(warnings_.end(), warnings.begin(), warnings.end());
 }
 
 void Run::open(const RunFolder& folder, Existing existing) {
@@ -94,9 +99,18 @@ std::optional<Results> Run::execute(const RunFolder& folder, const RunOptions& o
     }
     ending_ = ending;
 
-    std::ranges::copy(describe_rejections(problem_.graph, tally()), std::back_inserter(warnings_));
-    std::optional<Results> results = write_results(folder, ending_, warnings_, threads_);
+    warn(describe_rejections(problem_.graph, tally()));
+    std::optional<Results> results =
+        write_results(folder, {ending_, ensemble().warmup_cut_short(), warnings_}, threads_);
+    if (finished() && !results) {
+      throw RunError(
+          "\"max_seconds\" ran out before every chain had a draw.\nRaise it, and run again with "
+          "--overwrite.");
+    }
     if (results) warnings_ = results->verdict.warnings;
+    if (finished() && (!results->verdict.converged || results->summary.divergences > 0)) {
+      warn(suggest_centring(problem_.graph));
+    }
     write_record(folder, finished() ? "finished" : "interrupted", results ? &*results : nullptr);
     return results;
   } catch (const std::exception& error) {
@@ -204,6 +218,7 @@ void Run::write_record(const RunFolder& folder, const char* status, const Result
                               {"verdict", results ? results->verdict.text : Node()},
                               {"warnings", Node::list(warnings_)},
                               {"ended_by", finished() ? name_of(ending_) : Node()},
+                              {"warmup_cut_short", ensemble().warmup_cut_short()},
                               {"seconds", seconds_since(origin_)},
                               {"chains", schedule().chains},
                               {"draws", ensemble().draws()},

@@ -32,13 +32,14 @@ class Run {
   // Sets up every step, and so finds all bad input, without touching any folder.
   Run(const Study& study, Threads& threads);
 
-  // Nothing if there are no draws.
+  // Nothing if it is interrupted before there are draws.
   std::optional<Results> execute(const RunFolder& folder, const RunOptions& options);
   bool finished() const { return ending_ != Ending::unfinished; }
   // Those of the set-up, and after `execute` those of the run too.
   const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
+  void warn(const std::vector<std::string>& warnings);
   void open(const RunFolder& folder, Existing existing);
   Ending run_step(const RunFolder& folder, const RunOptions& options);
   Status status(std::optional<double> least_ess, double expected_draws) const;

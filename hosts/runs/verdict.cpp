@@ -27,16 +27,22 @@ std::string describe_high_r_hats(const Summary& summary) {
                      high.size(), summary.estimates.size(), boost::join(worst, ", "));
 }
 
-std::string advise(const Summary& summary, Ending ending) {
+std::string advise(const Summary& summary, const Course& course) {
   const Convergence& convergence = summary.convergence;
+  const Ending ending = course.ending;
   if (ending == Ending::unfinished) return "The run has not finished: wait for it, or --resume it.";
+  if (course.warmup_cut_short) {
+    return "\"max_seconds\" cut warm-up short, so the sampler may be badly tuned. Raise it, and "
+           "run again with --overwrite; --resume would keep that tuning.";
+  }
   // Chains that mix slowly still gain effective draws as they go on; chains kept apart do not.
   const bool apart = !convergence.high_r_hats.empty() && summary.draws >= 500 &&
                      !(summary.estimates[convergence.high_r_hats[0]].r_hat < 1.3);
   if (apart) {
     return "The chains sit in different places, and more draws are unlikely to join them. The "
-           "posterior may have several modes: compare the chains' lp in posterior.nc, then narrow "
-           "the priors, give a \"start\", or raise \"warmup\".";
+           "posterior may have several modes: compare the chains in posterior.nc, and rule out "
+           "with the priors any mode that you know to be wrong. A chain with a far lower lp needs "
+           "more \"warmup\".";
   }
   const char* change = ending == Ending::max_seconds ? "Raise \"max_seconds\""
                        : ending == Ending::max_draws ? "Raise \"max_draws\""
@@ -54,8 +60,8 @@ Ending ending_named(std::string_view name) {
   return static_cast<Ending>(found == ending_names.end() ? 0 : found - ending_names.begin());
 }
 
-Verdict::Verdict(const Summary& summary, Ending ending, std::vector<std::string> earlier_warnings)
-    : converged(summary.convergence.converged()), warnings(std::move(earlier_warnings)) {
+Verdict::Verdict(const Summary& summary, const Course& course)
+    : converged(summary.convergence.converged()), warnings(course.warnings) {
   const auto warn = [&](const std::string& warning) {
     if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
   };
@@ -76,9 +82,6 @@ Verdict::Verdict(const Summary& summary, Ending ending, std::vector<std::string>
                     "or raise \"warmup\" so that the metric fits better.",
                     percent(summary.cut_short, total)));
   }
-  if (summary.layout.chains == 1) {
-    warn("one chain cannot show whether there is another mode.\nUse 4 \"chains\".");
-  }
 
   const std::string ess =
       fmt::format("The least effective sample size is {:.0f}, for {}; {:.0f} are needed.",
@@ -92,13 +95,43 @@ Verdict::Verdict(const Summary& summary, Ending ending, std::vector<std::string>
   }
   if (!converged) {
     text = fmt::format("NOT CONVERGED: do not rely on these figures yet.\n{}\n{}\n{}", r_hat, ess,
-                       advise(summary, ending));
+                       advise(summary, course));
     return;
   }
   text = fmt::format("Converged: the chains agree, {}\n{}\n{}",
                      warnings.empty() ? "and these figures can be trusted."
                                       : "but read the warnings before you rely on these figures.",
                      r_hat, ess);
+}
+
+std::vector<std::string> describe_starts(const Problem& problem) {
+  std::vector<std::string> started;
+  for (const Parameter* parameter : problem.graph.point_order()) {
+    if (parameter->start) started.push_back(parameter->name);
+  }
+  const auto lone = std::ranges::find_if(
+      problem.steps, [](const Step& step) { return step.schedule.chains == 1; });
+  if (lone != problem.steps.end()) {
+    return {lone->sampler->inputs().place.describe(
+        "all draws go back to this one chain, so they cannot show whether there is another "
+        "mode.\nUse 4 \"chains\".")};
+  }
+  if (started.empty()) return {};
+  return {
+      fmt::format("all chains have the same \"start\" for {}, so they cannot show whether there is "
+                  "another mode.\nRun once without it, or with another.",
+                  boost::join(started, ", "))};
+}
+
+std::vector<std::string> suggest_centring(const Graph& graph) {
+  std::vector<std::string> warnings;
+  for (const Parameter* parameter : graph.point_order()) {
+    if (parameter->centred || parameter->truncated || parameter->prior->slots().empty()) continue;
+    warnings.push_back(parameter->place.describe(
+        "this parameter is sampled relative to its prior's unknown inputs, which suits weak "
+        "data.\nIf the data pin it down, add \"centred\": true."));
+  }
+  return warnings;
 }
 
 std::vector<std::string> describe_rejections(const Graph& graph, const Tally& tally) {

@@ -10,15 +10,26 @@ enum class Ending { unfinished, draws, until_ess, max_draws, max_seconds };
 std::string name_of(Ending ending);
 Ending ending_named(std::string_view name);
 
+// What is known of a run besides its draws.
+struct Course {
+  Ending ending = Ending::unfinished;
+  bool warmup_cut_short = false;  // by the clock
+  std::vector<std::string> warnings = {};
+};
+
 struct Verdict {
-  Verdict(const Summary& summary, Ending ending, std::vector<std::string> earlier_warnings);
+  Verdict(const Summary& summary, const Course& course);
 
   bool converged;
   std::string text;
-  // The earlier ones, and then the doubts about the draws that R-hat and ESS do not cover.
+  // The course's, and then the doubts about the draws that R-hat and ESS do not cover.
   std::vector<std::string> warnings;
 };
 
+// Each of these gives warnings. Of chains that do not start apart.
+std::vector<std::string> describe_starts(const Problem& problem);
+// For a run that struggled: of parameters that might do better in their own units.
+std::vector<std::string> suggest_centring(const Graph& graph);
 // Of points that plugins rejected or spoiled with NaN.
 std::vector<std::string> describe_rejections(const Graph& graph, const Tally& tally);
 

@@ -4,6 +4,7 @@ import re
 import subprocess
 
 import pytest
+
 from conftest import BUILD, ROOT
 
 # A folder may include from itself and from those before it.

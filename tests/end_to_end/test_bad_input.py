@@ -3,9 +3,10 @@ import json
 import shutil
 
 import pytest
-from conftest import EXAMPLE, gaussian
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+from conftest import EXAMPLE, gaussian
 
 NOISE = "observations.arrivals.noise"
 

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+
 from conftest import EXAMPLE, gaussian, observe
 
 TABLE = "event,x,elevation\nÖræfi,0,4\n007,-3,4\nÖræfi,6,-8\n"
@@ -22,6 +23,7 @@ def locate(geoplumb, entry):
     [
         TABLE.encode(),
         TABLE.encode("utf-8-sig"),
+        TABLE.replace("event,x,elevation", "EVENT,X,Elevation").encode(),
         TABLE.encode("utf-16"),
         TABLE.encode("cp1252"),
         TABLE.replace("\n", "\r\n").encode(),
@@ -97,6 +99,38 @@ def test_missing_values_are_left_out_and_counted(geoplumb):
     assert json.loads(result.stdout)["gradient"]["x"] == 1 + 3 / 4
     assert "2 of 4 values are missing" in result.stderr
     assert "picks.csv:4" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "observed", "words"),
+    [
+        ("0\n4.1\n3.8\n", "@d", "d.csv:1: this row is read as numbers"),
+        (",0\n0,4.1\n1,3.8\n", "@d.0", "table of 2 rows"),
+        ('v\n4.1\n""\n4.4\n', "@d.v", "1 of 3 values are missing"),
+        ("event v\n1 4.1\n#2 3.8\n", "@d.v", "d.csv:3: rows that start with # are left out"),
+        ("event,v\n1,4.1\n#2,3.8\n", "@d.v", "d.csv:3: rows that start with # are left out"),
+    ],
+)
+def test_a_doubtful_table_is_not_read_in_silence(geoplumb, text, observed, words):
+    pipeline = {
+        "data": {"d": geoplumb.write(text, "d.csv")},
+        "parameters": {"x": {"prior": gaussian(1)}},
+        "observations": {"o": observe("@x", observed)},
+    }
+    result = geoplumb("check", geoplumb.write(pipeline))
+    assert words in result.stdout + result.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("event,x,z\n1,0,0\n1.0,5,0\n", '"1" and "1.0" count as different labels'),
+        ("event,wave,x,z\na,P,0,0\na,S,0,0\nb,P,0,0\n", "all picks count as P"),
+    ],
+)
+def test_doubtful_picks_get_a_warning(geoplumb, text, words):
+    locate(geoplumb, geoplumb.write(text, "picks.csv"))
+    assert words in geoplumb("check", "pipeline.json").stderr
 
 
 def test_paths_start_at_the_pipeline_or_with_set_at_the_working_folder(geoplumb):

@@ -5,6 +5,7 @@ import re
 import subprocess
 
 import pytest
+
 from conftest import BUILD, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

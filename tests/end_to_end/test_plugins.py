@@ -2,6 +2,7 @@ import json
 import shutil
 
 import pytest
+
 from conftest import BUILD, EXAMPLE, gaussian, observe
 
 BUNDLED = BUILD / "lib/geoplumb/plugins"

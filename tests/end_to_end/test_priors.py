@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
-from conftest import gaussian, observe, uniform
 from scipy import integrate, stats
+
+from conftest import gaussian, observe, uniform
 
 LOG_UNIFORM = {"plugin": "log_uniform", "lower": 0.5, "upper": 200}
 CASES = {
@@ -87,6 +88,35 @@ def test_bounds_under_unknown_inputs_leave_the_hyperprior_as_it_was(geoplumb):
     assert_moments(found["mean"], 0, 1)
     assert_moments(found["top"], 2, np.sqrt(1 / 3))
     assert_moments(found["y"], 1, 2 / 3)
+
+
+def test_limits_that_show_only_as_rejections_do_not_spoil_the_metric(geoplumb):
+    parameters = {
+        "top": {"prior": uniform(0, 2)},
+        "x": {"bounds": [0.5, None], "prior": uniform(0, "@top")},
+    }
+    geoplumb("run", geoplumb.write({"parameters": parameters}), "--out", "run")
+    assert geoplumb.record()["converged"]
+    assert_moments(geoplumb.summary()["top"], 1.25, 1.5 / np.sqrt(12))
+
+
+def test_a_hierarchy_under_strong_data_is_told_to_centre_and_then_converges(geoplumb):
+    y = np.linspace(-3, 3, 20)
+    pipeline = {
+        "parameters": {
+            "tau": {"prior": LOG_UNIFORM},
+            "theta": {"shape": [20], "prior": gaussian("@tau")},
+        },
+        "observations": {"o": observe("@theta", y.tolist(), 1e-3)},
+    }
+    short = ["--set", "steps.0.draws=50"]
+    assert '"centred"' in geoplumb("run", geoplumb.write(pipeline), "--out", "a", *short).stderr
+    geoplumb("run", "pipeline.json", "--out", "run", "--set", "parameters.theta.centred=true")
+    assert geoplumb.record()["converged"]
+    # Given theta, the sum of its squares over tau^2 is chi-squared.
+    tau = stats.invgamma(10, scale=(y**2).sum() / 2)
+    mean = tau.expect(np.sqrt)
+    assert_moments(geoplumb.summary()["tau"], mean, np.sqrt(tau.mean() - mean**2), 2)
 
 
 def test_unknown_noise_matches_quadrature(geoplumb):

@@ -10,6 +10,7 @@ import time
 import arviz as az
 import numpy as np
 import pytest
+
 from conftest import EXAMPLE, gaussian, observe, uniform
 
 QUICK = ["--set", "steps.0.draws=200", "--set", "steps.0.warmup=200"]
@@ -110,14 +111,14 @@ def test_a_moved_folder_stands_alone(geoplumb):
 def test_nothing_is_overwritten_unasked(geoplumb):
     geoplumb("run", EXAMPLE, "--out", "run", *QUICK)
     draws = geoplumb.draws()
-    geoplumb.write("mine", "run/notes.txt")
+    geoplumb.write("mine", "run/inputs/notes.txt")
     assert "--overwrite" in geoplumb("run", EXAMPLE, "--out", "run", status=2).stderr
     bad_step = 'steps.1={"plugin": "nuts", "target_acceptance": 2}'
     geoplumb("run", EXAMPLE, "--out", "run", "--overwrite", "--set", bad_step, status=2)
     assert geoplumb.draws() == draws
     geoplumb("run", EXAMPLE, "--out", "run", "--overwrite", "--set", "seed=5", *QUICK)
     assert geoplumb.draws() != draws
-    assert (geoplumb.folder / "run/notes.txt").read_text() == "mine"
+    assert (geoplumb.folder / "run/inputs/notes.txt").read_text() == "mine"
 
     geoplumb.write("mine", "summary.csv")
     assert (
@@ -222,7 +223,19 @@ def test_max_seconds_ends_an_endless_warmup_and_an_endless_run(geoplumb):
     result = geoplumb("run", EXAMPLE, "--out", "run", "--set", "steps.0=" + json.dumps(step))
     assert geoplumb.record()["ended_by"] == "max_seconds"
     assert not geoplumb.record()["converged"]
-    assert 'Raise "max_seconds"' in result.stdout
+    assert geoplumb.record()["warmup_cut_short"]
+    assert "cut warm-up short" in result.stdout
+
+
+def test_a_run_with_no_time_for_a_draw_fails(geoplumb):
+    result = geoplumb("run", EXAMPLE, "--out", "run", "--set", "steps.0.max_seconds=1e-9", status=1)
+    assert "max_seconds" in result.stderr
+    assert geoplumb.record()["status"] == "failed"
+
+
+def test_max_draws_caps_the_default_length(geoplumb):
+    geoplumb("run", EXAMPLE, "--out", "run", "--set", "steps.0.max_draws=50")
+    assert (geoplumb.record()["draws"], geoplumb.record()["ended_by"]) == (50, "max_draws")
 
 
 def test_too_short_a_run_is_not_called_converged(geoplumb):
@@ -247,6 +260,12 @@ def test_chains_in_mirror_modes_are_told_apart(geoplumb):
     assert not geoplumb.record()["converged"]
     assert "h[0,'z']" in result.stdout
     assert "several modes" in result.stdout
+
+    one_ancestor = 'steps=[{"plugin": "nuts", "chains": 1}, {"plugin": "nuts"}]'
+    for change in ("parameters.h.start=[0, 40]", one_ancestor):
+        result = geoplumb("run", "pipeline.json", "--out", "run", "--overwrite", "--set", change)
+        assert "another mode" in result.stderr
+        assert "can be trusted" not in result.stdout
 
 
 def test_progress_is_a_bar_on_a_terminal_and_lines_elsewhere(geoplumb):

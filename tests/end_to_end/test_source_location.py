@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from conftest import gaussian, observe, read_figures
 from hypothesis import given
 from hypothesis import strategies as st
+
+from conftest import gaussian, observe, read_figures
 
 
 def check_against_numpy(geoplumb, rng, events, dimensions, on_station=False, threads=1):

@@ -3,6 +3,7 @@
 #include <boost/algorithm/string/case_conv.hpp>
 #include <geoplumb/sdk/forward.hpp>
 #include <numeric>
+#include <set>
 #include <span>
 
 #include "rays.hpp"
@@ -76,6 +77,11 @@ class SourceLocation {
     }
     if (s_group == groups_.end() && velocities_[1].given()) {
       setup.warn(velocities_[1], "has no effect, because no pick has the phase S.");
+    }
+    if (!picks["phase"].given() && repeats_a_station()) {
+      setup.warn(picks,
+                 "an event has two picks at one station, and all picks count as P.\nIf some are S, "
+                 "name their column \"phase\".");
     }
     time_ = setup.output("time", {picks.axis(0)});
     add_blocks(setup);
@@ -161,6 +167,15 @@ class SourceLocation {
       for (Index i = 0; i < column.size(); ++i) stations_[axis][i] = column.constant()[rows_[i]];
     }
     scratch_.resize(rows_.size());
+  }
+
+  bool repeats_a_station() const {
+    return std::ranges::any_of(groups_, [&](const Group& group) {
+      std::set<std::array<double, 3>> seen;
+      for (Index i = group.begin; i < group.end; ++i)
+        seen.insert({stations_[0][i], stations_[1][i], stations_[2][i]});
+      return std::ssize(seen) < group.end - group.begin;
+    });
   }
 
   void add_blocks(ForwardSetup& setup) {

@@ -23,8 +23,8 @@ struct Diagonal {
   std::vector<double> wall_stiffness;
 };
 
-Diagonal fit_diagonal(const Moments& positions, const Moments& gradients, const gp_space& space,
-                      const MetricFactors& previous) {
+Diagonal fit_diagonal(const Moments& positions, const Moments& gradients, bool unseen_walls,
+                      const gp_space& space, const MetricFactors& previous) {
   Diagonal diagonal{previous.scales, std::vector<double>(space.dimension)};
   for (Index i = 0; i < space.dimension; ++i) {
     const double variance = positions.variance(i);
@@ -32,7 +32,7 @@ Diagonal fit_diagonal(const Moments& positions, const Moments& gradients, const 
     if (!(spread > 0 && std::isfinite(spread))) continue;
     const double room =
         std::min(positions.mean(i) - space.lower[i], space.upper[i] - positions.mean(i));
-    if (room < 3 * spread) diagonal.wall_stiffness[i] = 1 / variance;
+    if (unseen_walls || room < 3 * spread) diagonal.wall_stiffness[i] = 1 / variance;
     const double stiffness = gradients.variance(i) + diagonal.wall_stiffness[i];
     const double largest = space.scale[i] > 0 ? std::max(space.scale[i], spread) : 1e3 * spread;
     const double scale = stiffness > 0 ? std::sqrt(spread / std::sqrt(stiffness)) : spread;
@@ -43,7 +43,7 @@ Diagonal fit_diagonal(const Moments& positions, const Moments& gradients, const 
 
 // Centred and scaled draws, one to a column. The first `training` columns come from the earlier
 // part of each window, and the others are held out to choose the ridge.
-struct Sample {
+struct Sample {  // NOLINT(bugprone-exception-escape): Armadillo's moves may allocate
   arma::mat positions, gradients;
   arma::uword training = 0;
 };
@@ -181,13 +181,16 @@ void add_directions(MetricKind kind, Sample sample, const arma::vec& wall_stiffn
 MetricFactors fit_metric(MetricKind kind, std::span<const Window> windows, const gp_space& space,
                          const MetricFactors& previous, Scales choice) {
   Moments positions(space.dimension), gradients(space.dimension);
-  Index kept = 0;
+  Index kept = 0, rejections = 0;
   for (const Window& window : windows) {
     positions.merge(window.positions);
     gradients.merge(window.gradients);
     kept += window.kept();
+    rejections += window.rejections;
   }
-  Diagonal diagonal = fit_diagonal(positions, gradients, space, previous);
+  // Impossible points are walls too, but of unknown place.
+  const bool unseen_walls = static_cast<double>(rejections) > 0.05 * positions.count();
+  Diagonal diagonal = fit_diagonal(positions, gradients, unseen_walls, space, previous);
   if (choice == Scales::keep) diagonal.scales = previous.scales;
   MetricFactors factors{diagonal.scales};
   if (kind == MetricKind::diagonal || space.dimension == 1 || kept == 0) return factors;

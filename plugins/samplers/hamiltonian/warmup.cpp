@@ -103,7 +103,7 @@ double Warmup::find_first_step_size(const sdk::Step& step, const Phase& start,
   return size;
 }
 
-void Warmup::learn(sdk::Step& step, Phase& draw, double acceptance) {
+void Warmup::learn(sdk::Step& step, Phase& draw, double acceptance, bool rejected) {
   if (!step.warming_up() || step_size_is_final_) return;
   step_size_.learn(target_acceptance_ - acceptance);
   const double progress = step.warmup_progress();
@@ -117,6 +117,7 @@ void Warmup::learn(sdk::Step& step, Phase& draw, double acceptance) {
   }
   const double log_density = draw.density.tempered(step.likelihood_weight());
   window_.add(draw.position.data(), draw.gradient.data(), log_density);
+  if (rejected) ++window_.rejections;
   if (progress >= window_ends[windows_done_] &&
       window_.positions.count() >= fewest_draws_in_a_window) {
     windows_done_ = std::ranges::upper_bound(window_ends, progress) - window_ends.begin();

@@ -19,8 +19,9 @@ class Warmup {
   Metric& metric() { return metric_; }
   // The size for the trajectory that is about to leave `start`.
   double step_size(const sdk::Step& step, const Phase& start, const Leapfrog& leapfrog);
-  // Takes in that trajectory's draw and mean acceptance. In warm-up it may move the draw.
-  void learn(sdk::Step& step, Phase& draw, double acceptance);
+  // Takes in that trajectory's draw, its mean acceptance, and whether it met an impossible point.
+  // In warm-up it may move the draw.
+  void learn(sdk::Step& step, Phase& draw, double acceptance, bool rejected);
 
   void share(sdk::Writer& writer);
   void merge(sdk::Meeting& meeting);

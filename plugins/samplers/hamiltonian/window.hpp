@@ -37,11 +37,12 @@ struct Window {
 
   template <class Archive>
   void transfer(Archive& archive) {
-    archive(dimension, capacity, stride, positions, gradients, log_densities, kept_positions,
-            kept_gradients);
+    archive(dimension, capacity, stride, rejections, positions, gradients, log_densities,
+            kept_positions, kept_gradients);
   }
 
   Index dimension = 0, capacity = 0, stride = 1;
+  Index rejections = 0;  // trajectories that ended at an impossible point
   Moments positions, gradients, log_densities;
   std::vector<double> kept_positions, kept_gradients;  // one draw after another
 };

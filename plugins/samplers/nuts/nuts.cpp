@@ -32,7 +32,7 @@ class Nuts {
                             step.random(),
                             warmup_.step_size(step, state_, leapfrog_)};
     const Outcome outcome = trajectory_.transition(state_, dynamics, depth_limit(step));
-    warmup_.learn(step, state_, outcome.acceptance);
+    warmup_.learn(step, state_, outcome.acceptance, outcome.rejected);
 
     std::copy_n(state_.position.begin(), step.point().size(), step.point().data());
     step.report(acceptance_rate_, outcome.acceptance);

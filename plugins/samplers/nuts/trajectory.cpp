@@ -63,7 +63,8 @@ double Trajectory::grow(Phase& end, double time, double start_energy, const Dyna
   Index height = 0;
   for (Index leaf = 0; leaf < Index{1} << outcome.depth; ++leaf) {
     ++outcome.steps;
-    if (!dynamics.leapfrog.step(end, time, dynamics.metric, dynamics.landscape)) return discarded;
+    outcome.rejected = !dynamics.leapfrog.step(end, time, dynamics.metric, dynamics.landscape);
+    if (outcome.rejected) return discarded;
     if (!(end.energy - start_energy < divergent_energy_error) || std::isinf(end.energy)) {
       outcome.diverged = true;
       return discarded;

@@ -16,6 +16,7 @@ struct Outcome {
   Index depth = 0;
   double acceptance = 0;
   bool diverged = false;
+  bool rejected = false;   // it ended at an impossible point
   bool cut_short = false;  // by max_depth
 };
 
