@@ -3,6 +3,8 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "core/errors.hpp"
 #include "hosts/files/npy.hpp"
 #include "hosts/files/text.hpp"
@@ -10,8 +12,8 @@
 namespace geoplumb {
 
 // The checkpoint is first, so that a folder that is half cleared never resumes.
-std::vector<fs::path> RunFolder::contents() const {
-  return {checkpoint(), chains(), posterior(), summary(), inputs(), pipeline()};
+std::vector<fs::path> RunFolder::products() const {
+  return {checkpoint(), chains(), posterior(), summary()};
 }
 
 bool RunFolder::holds_run() const {
@@ -60,8 +62,8 @@ File RunFolder::claim() const {
                      "Wait for it, or choose another --out.");
   }
   if (holds_run()) return lock;
-  std::vector<fs::path> paths = contents();
-  paths.push_back(record());
+  std::vector<fs::path> paths = products();
+  paths.insert(paths.end(), {inputs(), pipeline(), record()});
   for (const fs::path& path : paths) {
     if (!fs::exists(fs::symlink_status(path))) continue;
     throw InputError(path.string() +
@@ -71,16 +73,15 @@ File RunFolder::claim() const {
   return lock;
 }
 
-void RunFolder::clear() const {
+void RunFolder::clear(const std::vector<fs::path>& reused) const {
   if (!holds_run()) return;
-  for (const fs::path& path : contents()) {
-    if (path != inputs()) fs::remove_all(path);
-  }
+  for (const fs::path& path : products()) fs::remove_all(path);
   // The user may keep other data beside the run's.
   const Node node = read_json_file(record());
   if (!node.find("inputs")) return;
   for (const Node& input : node.at("inputs").members()) {
-    fs::remove(inputs() / fs::path(input.at("file").text()).filename());
+    const fs::path file = inputs() / fs::path(input.at("file").text()).filename();
+    if (std::ranges::count(reused, file) == 0) fs::remove(file);
   }
 }
 

@@ -36,11 +36,13 @@ class RunFolder {
   // Makes the folder, and keeps other runs out of it while the returned file lives. Refuses if a
   // run would replace a file that no run made.
   File claim() const;
-  // Removes what a run made, but for run.json, which marks the rest as ours until it is replaced.
-  void clear() const;
+  // Removes a run's draws and results, and its data but for the files in `reused`. Those, the
+  // pipeline and run.json stay until they are replaced, since the new run may have been read from
+  // them.
+  void clear(const std::vector<fs::path>& reused) const;
 
  private:
-  std::vector<fs::path> contents() const;
+  std::vector<fs::path> products() const;
 
   fs::path root_;
 };

@@ -124,6 +124,12 @@ void Provenance::store_inputs(const RunFolder& folder) const {
   }
 }
 
+std::vector<fs::path> Provenance::input_files(const RunFolder& folder) const {
+  std::vector<fs::path> paths;
+  for (const DataFile& file : study_.files) paths.push_back(folder.root() / stored_path(file));
+  return paths;
+}
+
 void Provenance::store_pipeline(const RunFolder& folder) const {
   replace_file(folder.pipeline(), write_json(pipeline_, 2) + "\n");
 }

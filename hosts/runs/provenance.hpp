@@ -14,6 +14,7 @@ class Provenance {
   void add_to(Node& record) const;
   // Writes the data, the observations and the truths, so that the folder stands alone.
   void store_inputs(const RunFolder& folder) const;
+  std::vector<fs::path> input_files(const RunFolder& folder) const;
   void store_pipeline(const RunFolder& folder) const;
   // Refuses, naming the change, unless the folder's run has the same data, plugins and pipeline.
   // From `open_step` on, a step may ask for more or fewer draws.

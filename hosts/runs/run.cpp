@@ -75,7 +75,7 @@ void Run::open(const RunFolder& folder, Existing existing) {
                        ": the checkpoint is missing, so the run cannot go on.\n"
                        "`geoplumb summary` still reads its draws.");
     }
-    folder.clear();
+    folder.clear(provenance_.input_files(folder));
   }
   origin_ = Clock::now() - span_of(state_.seconds);
   write_record(folder, "running");

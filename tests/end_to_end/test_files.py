@@ -1,7 +1,6 @@
 import json
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from conftest import EXAMPLE, gaussian, observe
@@ -144,6 +143,6 @@ def test_forward_writes_what_evaluate_gives_and_overwrites_nothing(geoplumb):
     at = {"vp": 6000, "hypocentre": [1, 2, 3000]}
     expected = geoplumb.evaluate(EXAMPLE, at)["outputs"]["rays"]["time"]
     geoplumb("forward", EXAMPLE, "--at", "values.json", "--out", "out")
-    table = pd.read_csv(geoplumb.folder / "out/rays.time.csv", float_precision="round_trip")
+    table = np.genfromtxt(geoplumb.folder / "out/rays.time.csv", names=True)
     assert table["time"].tolist() == expected
     assert "--overwrite" in geoplumb("forward", EXAMPLE, "--out", "out", status=2).stderr
