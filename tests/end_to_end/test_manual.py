@@ -39,6 +39,14 @@ def test_the_pipelines_converge(geoplumb, pipeline):
     assert geoplumb.record()["converged"]
 
 
+def test_the_help_lists_the_manuals_commands_and_the_version_is_the_projects(geoplumb):
+    listed = re.findall(r"(?m)^\| `([a-z]+) [A-Z\[]", (ROOT / "docs/commands.md").read_text())
+    offered = re.findall(r"(?m)^  ([a-z]+)  ", geoplumb("--help").stdout)
+    assert sorted(listed) == sorted(offered) != []
+    version = re.search(r"geoplumb VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[1]
+    assert geoplumb("--version").stdout == f"geoplumb {version}\n"
+
+
 def test_links_lead_to_files():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text()):

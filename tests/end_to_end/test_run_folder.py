@@ -6,6 +6,7 @@ import resource
 import shutil
 import signal
 import time
+from pathlib import Path
 
 import arviz as az
 import numpy as np
@@ -133,6 +134,14 @@ def wait_for(condition, process):
         time.sleep(0.005)
 
 
+def catches_signals(process):
+    def condition():
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        return int(status.split("SigCgt:")[1].split()[0], 16) >> (signal.SIGTERM - 1) & 1
+
+    return condition
+
+
 def has_draws(file):
     return lambda: file.exists() and file.stat().st_size > 0
 
@@ -141,7 +150,7 @@ def has_draws(file):
 def test_a_stopped_run_resumes_to_the_draws_of_an_unbroken_one(geoplumb, stop):
     steps = [
         {"plugin": "nuts", "chains": 2, "warmup": 8000, "draws": 12000},
-        {"plugin": "nuts", "chains": 3, "draws": 100, "thin": 2, "until_ess": 20000},
+        {"plugin": "nuts", "chains": 3, "draws": 100, "thin": 2, "until_ess": 40000},
     ]
     command = ["run", EXAMPLE, "--set", "steps=" + json.dumps(steps), "--out"]
     geoplumb(*command, "whole")
@@ -150,6 +159,7 @@ def test_a_stopped_run_resumes_to_the_draws_of_an_unbroken_one(geoplumb, stop):
     moments += [has_draws(chains / f"step-{step}/chain-1.f64") for step in (0, 1)]
     for threads, moment in enumerate(moments, start=1):
         process = geoplumb.start(*command, "run", "--resume", "--threads", threads)
+        wait_for(catches_signals(process), process)
         wait_for(moment, process)
         process.send_signal(stop)
         _, errors = process.communicate()
@@ -269,7 +279,7 @@ def test_chains_in_mirror_modes_are_told_apart(geoplumb):
 
 
 def test_progress_is_a_bar_on_a_terminal_and_lines_elsewhere(geoplumb):
-    command = ["run", EXAMPLE, "--set", "steps.0.draws=10000", "--overwrite", "--out", "run"]
+    command = ["run", EXAMPLE, "--set", "steps.0.until_ess=10000", "--overwrite", "--out", "run"]
     plain = geoplumb(*command).stderr
     assert " left\n" in plain
     assert "\x1b" not in plain
