@@ -38,6 +38,7 @@ target_link_libraries(geoplumb_runs
   PUBLIC geoplumb_files geoplumb_statistics
   PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::netcdf)
 
+add_subdirectory(installation)
 add_subdirectory(report)
 
 add_library(geoplumb_calibration STATIC
@@ -52,14 +53,17 @@ add_library(geoplumb_answers STATIC
   answers/question.cpp answers/stored_run.cpp)
 target_link_libraries(geoplumb_answers PUBLIC geoplumb_runs)
 
+add_subdirectory(inspection)
+
 add_executable(geoplumb
-  cli/ask.cpp cli/export.cpp
+  cli/ask.cpp cli/check_plugin.cpp cli/export.cpp
   cli/calibrate.cpp cli/check.cpp cli/console.cpp cli/evaluate.cpp cli/forward.cpp cli/loading.cpp
   cli/main.cpp cli/plugins.cpp cli/progress.cpp cli/report.cpp
   cli/results_table.cpp cli/run.cpp
   cli/signals.cpp cli/summary.cpp)
 target_link_libraries(geoplumb
-  PRIVATE geoplumb_answers geoplumb_calibration geoplumb_report CLI11::CLI11)
+  PRIVATE geoplumb_answers geoplumb_calibration geoplumb_inspection geoplumb_installation
+    geoplumb_report CLI11::CLI11)
 
 geoplumb_compile_by_folder(
   geoplumb_files geoplumb_statistics geoplumb_runs geoplumb_answers geoplumb_calibration geoplumb)

@@ -112,8 +112,8 @@ Manifest Manifest::read(const Node& root) {
                     "Get a build of the plugin for version {}.",
                     abi.integer(), GP_ABI_VERSION, GP_ABI_VERSION));
   }
-  root.allow_only(
-      {"name", "version", "kind", "abi", "library", "summary", "traits", "inputs", "outputs"});
+  root.allow_only({"name", "version", "kind", "abi", "library", "summary", "traits", "inputs",
+                   "outputs", "options", "examples", "about", "$schema"});
   Manifest manifest;
   manifest.name = root.at("name").text();
   manifest.version = root.at("version").text();
@@ -123,6 +123,14 @@ Manifest Manifest::read(const Node& root) {
   if (const Node* traits = root.find("traits")) manifest.traits = read_texts(*traits);
   if (const Node* inputs = root.find("inputs")) manifest.inputs = read_fields(*inputs);
   if (const Node* outputs = root.find("outputs")) manifest.outputs = read_fields(*outputs);
+  if (const Node* examples = root.find("examples")) manifest.examples = read_texts(*examples);
+  if (const Node* options = root.find("options")) {
+    for (const Node& option : options->members()) {
+      option.allow_only({"help", "environment"});
+      manifest.options.push_back(
+          {option.key(), option.text_or("help"), option.text_or("environment")});
+    }
+  }
   if (manifest.kind == Kind::forward && manifest.outputs.empty()) {
     root.refuse("a forward model needs \"outputs\".");
   }

@@ -57,6 +57,12 @@ std::vector<Field> read_fields(const Node& object);
 struct Manifest {
   enum class Kind { forward, prior, sampler };
 
+  // A setting that only the host's user can give, never a pipeline.
+  struct Option {
+    std::string name, help;
+    std::string environment;  // the variable that gives it, if any
+  };
+
   static Manifest read(const Node& root);
   bool has_trait(std::string_view trait) const;
 
@@ -64,6 +70,9 @@ struct Manifest {
   Kind kind = Kind::forward;
   std::vector<std::string> traits;
   std::vector<Field> inputs, outputs;
+  std::vector<Option> options;
+  // Files beside the manifest: small pipelines that use the plugin (.json), and their data.
+  std::vector<std::string> examples;
 };
 
 std::string_view name_of(Manifest::Kind kind);

@@ -8,11 +8,12 @@ namespace geoplumb::cli {
 
 struct Arguments {
   std::string pipeline, folder, values, plugin;
-  std::vector<std::string> overrides, plugin_paths;
+  std::vector<std::string> overrides, plugin_paths, plugin_options;
   std::string formula, additions, file;
   std::vector<std::string> only;
   std::string traces = "segy";
-  int threads = 0;  // 0 if not given
+  double timeout = 0;  // 0 if not given
+  int threads = 0;     // 0 if not given
   int repeat = 1, replicates = 100, thin = 1;
   bool resume = false, overwrite = false, json = false, draws = false, maps = false;
 };

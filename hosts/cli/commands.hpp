@@ -15,5 +15,6 @@ int make_report(const Arguments& arguments);
 int ask(const Arguments& arguments);
 int export_run(const Arguments& arguments);
 int plugins(const Arguments& arguments);
+int check_plugin(const Arguments& arguments);
 
 }  // namespace geoplumb::cli

@@ -1,45 +1,15 @@
 #include "hosts/cli/loading.hpp"
 
-#include <boost/algorithm/string/classification.hpp>
-#include <boost/algorithm/string/split.hpp>
-#include <cstdlib>
-
-#include "core/errors.hpp"
 #include "core/pipeline/overrides.hpp"
 #include "core/pipeline/parameters.hpp"
-#include "hosts/files/disk.hpp"
 #include "hosts/files/text.hpp"
+#include "hosts/installation/installation.hpp"
 
 namespace geoplumb::cli {
-namespace {
-
-std::string environment(const char* name) {
-  const char* value = std::getenv(name);
-  return value ? value : "";
-}
-
-}  // namespace
 
 Catalog find_plugins(const Arguments& arguments) {
-  Catalog catalog;
-  for (const std::string& folder : arguments.plugin_paths) {
-    if (std::error_code error; !fs::is_directory(folder, error)) {
-      throw InputError("--plugin-path: \"" + folder + "\" is not a folder.");
-    }
-    catalog.search(folder);
-  }
-  // An empty entry, or a relative home, would mean the working folder, which is never searched.
-  std::vector<std::string> listed;
-  boost::split(listed, environment("GEOPLUMB_PLUGIN_PATH"), boost::is_any_of(":"));
-  for (const std::string& folder : listed) {
-    if (!folder.empty()) catalog.search(folder);
-  }
-  fs::path data = environment("XDG_DATA_HOME");
-  if (!data.is_absolute()) data = fs::path(environment("HOME")) / ".local/share";
-  if (data.is_absolute()) catalog.search(data / "geoplumb/plugins");
-  const fs::path prefix = fs::read_symlink("/proc/self/exe").parent_path().parent_path();
-  catalog.search(prefix / "lib/geoplumb/plugins");
-  return catalog;
+  return geoplumb::find_plugins(Installation::of_this_program(),
+                                {arguments.plugin_paths, arguments.plugin_options});
 }
 
 Node read_pipeline(const Arguments& arguments) {

@@ -7,7 +7,6 @@
 
 namespace geoplumb::cli {
 
-// In order: --plugin-path, GEOPLUMB_PLUGIN_PATH, the user's data folder, beside the program.
 Catalog find_plugins(const Arguments& arguments);
 // With the overrides applied.
 Node read_pipeline(const Arguments& arguments);

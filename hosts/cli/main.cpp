@@ -67,7 +67,7 @@ class CommandLine {
     command = add("report", make_report, "Make a run's report.html, also while it runs");
     command->add_option("DIR", arguments_.folder, "The run folder")->required();
     add_threads(command, "all processors");
-    add_plugin_path(command);
+    add_plugin_settings(command);
 
     add_ask();
     add_export();
@@ -75,6 +75,17 @@ class CommandLine {
     command = add("plugins", plugins, "List the plugins, or describe one");
     command->add_option("NAME", arguments_.plugin, "The plugin to describe");
     add_plugin_path(command);
+
+    command = add("check-plugin", check_plugin, "Test a plugin against the ABI's rules");
+    command->add_option("PATH", arguments_.plugin, "Its manifest, its folder or its build folder")
+        ->required();
+    command->add_option("--pipeline", arguments_.pipeline, "Take its inputs from this pipeline")
+        ->option_text("FILE");
+    command->add_option("--timeout", arguments_.timeout, "The time that each check may take")
+        ->check(CLI::Range(0.01, 1e7))
+        ->option_text("SECONDS");
+    command->add_flag("--json", arguments_.json, "Print the result as JSON");
+    add_plugin_settings(command);
   }
 
   int execute(int count, char** words) {
@@ -107,7 +118,7 @@ class CommandLine {
     command->add_option("--set", arguments_.overrides, "Override a key, as in steps.0.draws=50")
         ->allow_extra_args(false)
         ->option_text("KEY=JSON");
-    add_plugin_path(command);
+    add_plugin_settings(command);
     return command;
   }
   void add_ask() {
@@ -126,7 +137,7 @@ class CommandLine {
         ->option_text("FILE.json");
     add_thin(command);
     add_threads(command, "all processors");
-    add_plugin_path(command);
+    add_plugin_settings(command);
   }
   void add_export() {
     CLI::App* command = add("export", export_run, "Write a run's draws or maps for other programs");
@@ -155,6 +166,14 @@ class CommandLine {
                      "Look here first for plugins")
         ->allow_extra_args(false)
         ->option_text("DIR");
+  }
+  void add_plugin_settings(CLI::App* command) {
+    add_plugin_path(command);
+    command
+        ->add_option("--plugin-option", arguments_.plugin_options,
+                     "What no pipeline can set, such as a server's address")
+        ->allow_extra_args(false)
+        ->option_text("PLUGIN.OPTION=TEXT");
   }
   void add_out(CLI::App* command, const char* help) {
     command->add_option("--out", arguments_.folder, help)->required()->option_text("DIR REQUIRED");

@@ -17,11 +17,13 @@ HOST_LAYERS = [
     "core/sampling",
     "core/pipeline",
     "hosts/files",
+    "hosts/installation",
     "hosts/statistics",
     "hosts/runs",
     "hosts/report",
     "hosts/answers",
     "hosts/calibration",
+    "hosts/inspection",
     "hosts/cli",
 ]
 PLUGINS = sorted((BUILD / "lib/geoplumb/plugins").iterdir())

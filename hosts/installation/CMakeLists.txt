@@ -1,0 +1,3 @@
+add_library(geoplumb_installation STATIC installation.cpp)
+target_link_libraries(geoplumb_installation PUBLIC geoplumb_files)
+geoplumb_compile_by_folder(geoplumb_installation)
