@@ -199,7 +199,7 @@ class Builder {
       }
       graph.nodes.push_back({NodeKind::model, std::ssize(graph.models)});
     }
-    graph.models.push_back({name, binding, outputs});
+    graph.models.push_back({name, binding, outputs, model.gradient() != nullptr});
     return outputs;
   }
 
@@ -224,7 +224,7 @@ void warn_of_costs_and_loose_ends(Problem& problem) {
     if (node.kind != NodeKind::model || !used[n] || !takes_gradients) continue;
     const Binding& binding = *graph.binding_of(node);
     if (binding.plugin().manifest.has_trait("not_differentiable")) continue;
-    if (binding.plugin().find<gp_gradient_table>(GP_GRADIENT_TABLE)) continue;
+    if (graph.models[node.index].has_gradient) continue;
     Index unknowns = 0;
     for (const Index tensor : binding.slots()) unknowns += size_of(graph.tensors[tensor].shape);
     problem.warnings.push_back(binding.inputs().place.describe(

@@ -1,6 +1,7 @@
 #include "core/posterior/forward_model.hpp"
 
 #include <fmt/core.h>
+#include <geoplumb/abi/forward_traits.h>
 #include <geoplumb/abi/memory.h>
 
 #include <algorithm>
@@ -13,7 +14,6 @@ ForwardModel::ForwardModel(const Binding& binding, const Threads& threads,
     : binding_(binding),
       threads_(threads),
       forward_(*binding.plugin().find<gp_forward_table>(GP_FORWARD_TABLE)),
-      gradient_(binding.plugin().find<gp_gradient_table>(GP_GRADIENT_TABLE)),
       spare_states_(threads.count()),
       outputs_{.kind = Value::Kind::record} {
   instances_.push_back(create(warnings));
@@ -21,6 +21,7 @@ ForwardModel::ForwardModel(const Binding& binding, const Threads& threads,
 
   const ActivePlugin active(binding.plugin());
   void* first = instances_[0].get();
+  read_gradient(first);
   read_outputs(first);
   const Index blocks = forward_.block_count(first);
   if (blocks < 1) binding.fail("it has no blocks.");
@@ -45,6 +46,23 @@ Instance ForwardModel::create(std::vector<std::string>* warnings) const {
   return {made, forward_.destroy};
 }
 
+Instance ForwardModel::create_another() const {
+  Instance made = create(nullptr);
+  const ActivePlugin active(binding_.plugin());
+  Value outputs{.kind = Value::Kind::record};
+  if (const gp_value* record = forward_.outputs(made.get())) {
+    for (const gp_value* output : std::span(record->parts, record->part_count))
+      outputs.parts.push_back({.shape = shape_of(*output)});
+  }
+  require_outputs(outputs);
+  return made;
+}
+
+void ForwardModel::require_outputs(const Value& expected) const {
+  if (std::ranges::equal(outputs_.parts, expected.parts, {}, &Value::size, &Value::size)) return;
+  binding_.fail("the sizes of its outputs differ from one instance to the next.");
+}
+
 Index ForwardModel::total_state_size() const {
   return std::accumulate(state_sizes_.begin(), state_sizes_.end(), Index{0});
 }
@@ -53,6 +71,16 @@ double* ForwardModel::spare_state() {
   Pages& spare = spare_states_[Threads::current()];
   if (!spare.data()) spare = Pages(largest_state_size_);
   return spare.data();
+}
+
+void ForwardModel::read_gradient(void* first) {
+  const auto* table = binding_.plugin().find<gp_gradient_table>(GP_GRADIENT_TABLE);
+  const auto* traits = binding_.plugin().find<gp_forward_traits_table>(GP_FORWARD_TRAITS_TABLE);
+  if (!table || (traits && traits->declines && traits->declines(first, GP_GRADIENT_TABLE))) return;
+  gp_gradient_table offered = *table;
+  if (traits && traits->declines_pushforward && traits->declines_pushforward(first))
+    offered.pushforward = nullptr;
+  gradient_ = offered;
 }
 
 void ForwardModel::read_outputs(void* first) {

@@ -4,6 +4,8 @@
 #include <geoplumb/abi/forward.h>
 #include <geoplumb/abi/gradient.h>
 
+#include <optional>
+
 #include "core/plugins/binding.hpp"
 #include "core/posterior/pages.hpp"
 #include "core/posterior/threads.hpp"
@@ -19,10 +21,13 @@ class ForwardModel {
   const Binding& binding() const { return binding_; }
   const Threads& threads() const { return threads_; }
   const gp_forward_table& forward() const { return forward_; }
-  // Null if the plugin has no derivatives.
-  const gp_gradient_table* gradient() const { return gradient_; }
+  // Null if the plugin has no derivatives for these inputs. So is a `pushforward` that it declines.
+  const gp_gradient_table* gradient() const { return gradient_ ? &*gradient_ : nullptr; }
   // A record of arrays without numbers.
   const Value& outputs() const { return outputs_; }
+  // Fails unless this record, from another instance, has the same arrays. A model that asks a
+  // server for its shapes may get another answer each time, and would then overrun its outputs.
+  void require_outputs(const Value& expected) const;
   Index block_count() const { return std::ssize(state_sizes_); }
   // In doubles, rounded up to whole cache lines.
   Index state_size(Index block) const { return state_sizes_[block]; }
@@ -36,7 +41,7 @@ class ForwardModel {
   // The calling thread's.
   void* instance() {
     Instance& own = instances_[Threads::current()];
-    if (!own) own = create(nullptr);
+    if (!own) own = create_another();
     return own.get();
   }
   // For an owner that lets only one thread at a time use it.
@@ -46,12 +51,14 @@ class ForwardModel {
 
  private:
   Instance create(std::vector<std::string>* warnings) const;
+  Instance create_another() const;
+  void read_gradient(void* first);
   void read_outputs(void* first);
 
   const Binding& binding_;
   const Threads& threads_;
   const gp_forward_table& forward_;
-  const gp_gradient_table* gradient_;
+  std::optional<gp_gradient_table> gradient_;
   std::vector<Instance> instances_;
   std::vector<Pages> spare_states_;
   Value outputs_;

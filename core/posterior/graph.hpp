@@ -44,7 +44,8 @@ struct Gather {
 struct Model {
   std::string name;  // empty for a formula
   std::shared_ptr<const Binding> binding;
-  Value outputs;  // a record
+  Value outputs;              // a record
+  bool has_gradient = false;  // what an instance said
 };
 
 struct Observation {

@@ -20,6 +20,7 @@ Posterior::Posterior(const Graph& graph, const Threads& threads,
     const Graph::Node node = graph.nodes[n];
     if (node.kind != Graph::Node::Kind::model) continue;
     models_[node.index] = std::make_unique<ForwardModel>(*graph.binding_of(node), threads);
+    models_[node.index]->require_outputs(graph.models[node.index].outputs);
     if (auto fusion = plan_fusion(graph, n, *models_[node.index], filter))
       fusions_.push_back(std::move(*fusion));
   }

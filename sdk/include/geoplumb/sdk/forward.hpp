@@ -7,11 +7,14 @@
 //     void pushforward(Pushforward& call);   // optional: writes J v to the outputs' tangents
 //     void review(Call& call);               // optional: what it rejects becomes a warning
 //     std::uint64_t working_bytes();         // optional: what it will allocate at its first call
+//     bool has_pullback();                   // optional, with has_pushforward(): false if this
+//                                            // instance lacks what the class offers
 //   };
 //   GEOPLUMB_FORWARD_PLUGIN(Model)
 #pragma once
 
 #include <geoplumb/abi/forward.h>
+#include <geoplumb/abi/forward_traits.h>
 #include <geoplumb/abi/gradient.h>
 #include <geoplumb/abi/memory.h>
 #include <geoplumb/abi/review.h>
@@ -122,6 +125,10 @@ class ForwardTables {
       static const gp_review_table table{sizeof table, review};
       if (id == GP_REVIEW_TABLE) return &table;
     }
+    if constexpr (requires { &Model::has_pullback; }) {
+      static const gp_forward_traits_table table{sizeof table, declines, declines_pushforward};
+      if (id == GP_FORWARD_TRAITS_TABLE) return &table;
+    }
     return nullptr;
   }
 
@@ -184,6 +191,13 @@ class ForwardTables {
       if constexpr (has_pushforward) self(instance).model->pushforward(call);
       return call.status();
     });
+  }
+  static std::int32_t declines(void* instance, const char* id) {
+    return std::string_view(id) == GP_GRADIENT_TABLE && !self(instance).model->has_pullback();
+  }
+  static std::int32_t declines_pushforward(void* instance) {
+    if constexpr (has_pushforward) return !self(instance).model->has_pushforward();
+    return 1;
   }
   static gp_status review(void* instance, const double* const* varying, gp_message* message) {
     return guard(message, [&] {
