@@ -26,6 +26,10 @@ void complete_field(Node& node, const Field& field, const Catalog& catalog) {
   if (field.type == Type::number && !refers) node.number();
   if (field.type == Type::integer) node.integer(field.minimum, field.maximum);
   if (field.type == Type::flag) node.flag();
+  if (field.type == Type::json && !node.is_object())
+    node.refuse_type(R"(an object, such as {"level": 2})");
+  if (field.type == Type::arrays && !node.is_list())
+    node.refuse_type(R"(a list of values, such as ["@velocity", [1, 2]])");
   // Beside an array, a bare word can only be meant as one of the choices.
   if (field.type == Type::text || (field.type == Type::array && !field.choices.empty() &&
                                    node.is_text() && is_name(node.text()))) {

@@ -6,6 +6,7 @@
 #include <boost/algorithm/string/join.hpp>
 #include <cmath>
 
+#include "core/document/json.hpp"
 #include "core/document/spelling.hpp"
 #include "core/pipeline/missing.hpp"
 #include "core/pipeline/references.hpp"
@@ -117,6 +118,8 @@ Value InputBinder::input(const Node& node, const Field& field) {
     }
     case Type::text:
       return {.kind = Value::Kind::text, .texts = {node.text()}};
+    case Type::json:
+      return {.kind = Value::Kind::text, .texts = {write_json(node)}};
     case Type::labels:
       return assembly_.resolve(node).as_labels();
     case Type::index_lists:
@@ -140,6 +143,13 @@ Value InputBinder::input(const Node& node, const Field& field) {
       Value list{.kind = Value::Kind::list};
       for (const Node& item : node.items()) {
         list.parts.push_back(InputBinder(assembly_, domain_).plugin(item));
+      }
+      return list;
+    }
+    case Type::arrays: {
+      Value list{.kind = Value::Kind::list};
+      for (const Node& item : node.items()) {
+        list.parts.emplace_back(input(item, {.name = field.name})).place = item.place;
       }
       return list;
     }

@@ -12,9 +12,9 @@
 namespace geoplumb {
 namespace {
 
-constexpr std::array type_names{"array",   "number",      "integer", "flag",   "text",
-                                "labels",  "index_lists", "table",   "grid",   "sparse",
-                                "formula", "prior",       "priors",  "sampler"};
+constexpr std::array type_names{"array",       "number",  "integer", "flag",   "text",    "labels",
+                                "index_lists", "table",   "grid",    "sparse", "formula", "prior",
+                                "priors",      "sampler", "arrays",  "json"};
 constexpr std::array kind_names{"forward", "prior", "sampler"};
 constexpr std::array role_names{"traces",     "sources", "receivers", "survey",
                                 "topography", "events",  "vertices",  "bodies"};
@@ -37,7 +37,8 @@ std::vector<std::string> read_texts(const Node& list) {
 
 Field read_field(const Node& node) {
   node.allow_only({"type", "help", "unit", "optional", "default", "shape", "axis", "choices",
-                   "minimum", "maximum", "columns", "in_user_units", "warning", "role"});
+                   "minimum", "maximum", "columns", "in_user_units", "warning", "role",
+                   "numbered"});
   if (!is_name(node.key())) node.refuse("a name has only letters, digits and underscores.");
   Field field{.name = node.key(),
               .help = node.text_or("help"),
@@ -45,6 +46,7 @@ Field read_field(const Node& node) {
               .axis = node.text_or("axis"),
               .warning = node.text_or("warning")};
   if (const Node* flag = node.find("in_user_units")) field.in_user_units = flag->flag();
+  if (const Node* flag = node.find("numbered")) field.numbered = flag->flag();
   const Node& type = node.at("type");
   if (type.is_list() && type.items().empty()) type.refuse("the list is empty.");
   field.type = read_choice<Field::Type>(type.is_list() ? type.items()[0] : type, type_names);
@@ -89,8 +91,13 @@ bool is_name(std::string_view text) {
 }
 
 const Field* find_field(const std::vector<Field>& fields, std::string_view name) {
-  const auto found = std::ranges::find(fields, name, &Field::name);
-  return found == fields.end() ? nullptr : &*found;
+  if (const auto found = std::ranges::find(fields, name, &Field::name); found != fields.end())
+    return &*found;
+  const std::size_t last = name.find_last_not_of("0123456789");
+  if (last == std::string_view::npos || last + 1 == name.size() || name[last] != '_')
+    return nullptr;
+  const auto stem = std::ranges::find(fields, name.substr(0, last), &Field::name);
+  return stem != fields.end() && stem->numbered ? &*stem : nullptr;
 }
 
 std::vector<Field> read_fields(const Node& object) {

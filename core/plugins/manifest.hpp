@@ -23,7 +23,9 @@ struct Field {
     formula,
     prior,
     priors,
-    sampler
+    sampler,
+    arrays,
+    json
   };
 
   bool accepts(Type other) const;
@@ -48,6 +50,8 @@ struct Field {
   std::string warning = {};
   // Of a model's input or output: what it is, for a host that has a picture or a format for it.
   std::string role = {};
+  // Of a model's output: it also stands for any of name_0, name_1 and so on.
+  bool numbered = false;
 };
 
 std::string_view name_of(Field::Type type);
