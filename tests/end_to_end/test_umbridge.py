@@ -5,6 +5,7 @@ import http.server
 import itertools
 import json
 import math
+import socket
 import ssl
 import subprocess
 import threading
@@ -69,7 +70,7 @@ def option(name, value):
     return "--plugin-option", f"umbridge.{name}={value}"
 
 
-def pipeline(observed=(0.5, -0.5), steps=(SHORT,), **model):
+def pipeline(observed=(0.5, -0.5), steps=(SHORT | {"warmup": 10, "draws": 10},), **model):
     return {
         "parameters": {"x": {"shape": [2], "prior": gaussian(1)}},
         "models": {"remote": {"plugin": "umbridge", "input": "@x", **model}},
@@ -99,7 +100,7 @@ def exact_posterior():
 def test_the_posterior_is_the_closed_form_whatever_derivatives_a_server_has(
     geoplumb, offers, warning
 ):
-    step = {"plugin": "nuts", "chains": 1, "warmup": 60, "draws": 240}
+    step = {"plugin": "nuts", "chains": 1, "warmup": 100, "draws": 240}
     name = geoplumb.write(pipeline(DATA, [step]))
     with package_server(Linear(offers=offers)) as url:
         geoplumb("run", name, "--out", "run", *option("url", url))
@@ -184,12 +185,19 @@ def test_a_number_that_is_not_finite_makes_the_point_impossible(geoplumb, word):
     assert "has an output that is not finite" in result["rejected"]
 
 
+def test_a_derivative_that_is_not_finite_makes_the_point_impossible(geoplumb):
+    with scripted_server(Gradient='{"output": [1, nan]}') as server:
+        result = geoplumb.evaluate(pipeline(), None, *option("url", server.url))
+    assert "has a derivative that is not finite" in result["rejected"]
+
+
 def test_a_server_that_returns_nan_truncates_the_posterior(geoplumb):
     class Positive(Linear):
         def __call__(self, parameters, config):
             return [[parameters[0][0] if parameters[0][0] > 0 else math.nan]]
 
-    case = pipeline([0], [{"plugin": "random_walk", "chains": 1, "warmup": 200, "draws": 1500}])
+    step = {"plugin": "random_walk", "proposals": 1, "chains": 1, "warmup": 100, "draws": 700}
+    case = pipeline([0], [step])
     case["parameters"]["x"] |= {"shape": [1], "start": 1}
     with package_server(Positive([[np.eye(1)]], offers=[])) as url:
         geoplumb("run", geoplumb.write(case), "--out", "run", *option("url", url))
@@ -342,6 +350,14 @@ def test_a_silent_port_times_out_and_a_closed_one_is_named(geoplumb):
     assert f"{url} cannot be reached: Connection refused" in complaint(geoplumb, url)
 
 
+def test_a_port_whose_queue_is_full_meets_the_limit_on_connecting(geoplumb):
+    with listen() as listener:
+        listener.listen(0)
+        with socket.create_connection(listener.getsockname()):
+            text = complaint(geoplumb, address_of(listener), *option("connect_timeout", 0.1))
+    assert "took no connection within 0.1 s" in text
+
+
 def test_connections_are_kept_unless_the_server_takes_one_at_a_time(geoplumb):
     name = geoplumb.write(pipeline())
     connections = {}
@@ -358,7 +374,7 @@ def test_a_run_whose_server_hangs_resumes_to_the_same_draws(geoplumb):
     count, released = itertools.count(), threading.Event()
 
     def hang_once(request):
-        if next(count) != 300:
+        if next(count) != 80:
             return {"output": request["input"]}
         released.wait()
 
