@@ -23,6 +23,8 @@ target_link_libraries(geoplumb_files
     ${SEGYIO_LIBRARY})
 target_include_directories(geoplumb_files SYSTEM PRIVATE ${SEGYIO_INCLUDE_DIR})
 
+add_subdirectory(installation)
+
 add_library(geoplumb_statistics STATIC
   statistics/autocovariance.cpp statistics/convergence.cpp statistics/diagnostics.cpp
   statistics/ranking.cpp statistics/uniformity.cpp)
@@ -33,12 +35,10 @@ add_library(geoplumb_runs STATIC
   runs/checkpoint.cpp runs/doubts.cpp runs/draws.cpp runs/folder.cpp runs/lagging_nodes.cpp runs/layout.cpp
   runs/netcdf.cpp runs/provenance.cpp runs/results.cpp runs/run.cpp runs/study.cpp runs/summary.cpp
   runs/verdict.cpp)
-target_compile_definitions(geoplumb_runs PUBLIC GEOPLUMB_VERSION="${PROJECT_VERSION}")
 target_link_libraries(geoplumb_runs
-  PUBLIC geoplumb_files geoplumb_statistics
+  PUBLIC geoplumb_installation geoplumb_statistics
   PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::netcdf)
 
-add_subdirectory(installation)
 add_subdirectory(report)
 
 add_library(geoplumb_calibration STATIC
@@ -56,11 +56,11 @@ target_link_libraries(geoplumb_answers PUBLIC geoplumb_runs)
 add_subdirectory(inspection)
 
 add_executable(geoplumb
-  cli/ask.cpp cli/check_plugin.cpp cli/export.cpp
-  cli/calibrate.cpp cli/check.cpp cli/console.cpp cli/evaluate.cpp cli/forward.cpp cli/loading.cpp
-  cli/main.cpp cli/plugins.cpp cli/progress.cpp cli/report.cpp
-  cli/results_table.cpp cli/run.cpp
-  cli/signals.cpp cli/summary.cpp)
+  cli/ask.cpp cli/calibrate.cpp cli/check.cpp cli/check_plugin.cpp cli/completion.cpp cli/console.cpp
+  cli/evaluate.cpp cli/examples.cpp cli/export.cpp cli/forward.cpp cli/loading.cpp cli/main.cpp
+  cli/man_page.cpp cli/new_plugin.cpp cli/plugins.cpp cli/progress.cpp cli/report.cpp
+  cli/results_table.cpp cli/run.cpp cli/schema.cpp cli/signals.cpp cli/summary.cpp)
+add_executable(geoplumb::geoplumb ALIAS geoplumb)
 target_link_libraries(geoplumb
   PRIVATE geoplumb_answers geoplumb_calibration geoplumb_inspection geoplumb_installation
     geoplumb_report CLI11::CLI11)

@@ -115,6 +115,7 @@ void add_default_steps(Node& pipeline) {
 
 void complete(Node& pipeline, const Catalog& catalog) {
   drop_nulls(pipeline);
+  pipeline.erase("$schema");
   if (const Node& version = pipeline.set_default("version", 1); version.integer() != 1) {
     version.refuse("this geoplumb reads pipelines of version 1.");
   }

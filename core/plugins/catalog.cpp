@@ -35,11 +35,11 @@ void Catalog::read(const fs::path& file) {
     text << stream.rdbuf();
     const Node root = parse_json(text.str(), place);
     name = root.at("name").text();
-    const Plugin& winner =
-        plugins_.try_emplace(name, Plugin{Manifest::read(root), file}).first->second;
+    Plugin& winner = plugins_.try_emplace(name, Plugin{Manifest::read(root), file}).first->second;
     if (std::error_code error; !fs::equivalent(winner.manifest_file, file, error)) {
       problems_.push_back(fmt::format("two plugins are named \"{}\": {} is used, and {} is not.",
                                       name, winner.manifest_file.string(), file.string()));
+      winner.namesakes.push_back(problems_.back());
     }
   } catch (const InputError& error) {
     // Falling back on a later plugin of this name would run code that the user did not mean.

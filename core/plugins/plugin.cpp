@@ -47,6 +47,12 @@ const gp_plugin* open_library(const Plugin& plugin) {
   const ActivePlugin active(plugin);
   const std::filesystem::path file =
       std::filesystem::absolute(plugin.manifest_file.parent_path() / plugin.manifest.library);
+  if (!std::filesystem::exists(file)) {
+    throw InputError(fmt::format(
+        "{}: its library {} is not there.\nIf this is the plugin's source, build it and give the "
+        "build folder.",
+        plugin.manifest_file.string(), plugin.manifest.library));
+  }
   // Unloading a library that has used OpenMP crashes.
   const auto mode = boost::dll::load_mode::rtld_now | boost::dll::load_mode::rtld_local |
                     static_cast<boost::dll::load_mode::type>(RTLD_NODELETE);

@@ -18,6 +18,7 @@ struct Plugin {
   Manifest manifest;
   std::filesystem::path manifest_file;  // empty for a plugin in the host's own process
   const gp_plugin* abi = nullptr;
+  std::vector<std::string> namesakes = {};  // a warning for each plugin that this one hides
 };
 
 // Opens the plugin's library, which then stays open. Throws an InputError that names the fault.

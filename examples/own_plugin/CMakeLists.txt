@@ -1,3 +1,7 @@
-geoplumb_add_plugin(attenuation
-  SOURCES attenuation.cpp AUTODIFF
-  OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/example_plugins")
+cmake_minimum_required(VERSION 3.22)
+project(attenuation LANGUAGES CXX)
+if(PROJECT_IS_TOP_LEVEL)
+  find_package(geoplumb REQUIRED)
+endif()
+
+geoplumb_add_plugin(attenuation SOURCES attenuation.cpp AUTODIFF)

@@ -15,6 +15,9 @@ int make_report(const Arguments& arguments);
 int ask(const Arguments& arguments);
 int export_run(const Arguments& arguments);
 int plugins(const Arguments& arguments);
+int schema(const Arguments& arguments);
+int examples(const Arguments& arguments);
+int new_plugin(const Arguments& arguments);
 int check_plugin(const Arguments& arguments);
 
 }  // namespace geoplumb::cli

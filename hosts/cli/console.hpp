@@ -15,6 +15,8 @@ void print_warnings(const std::vector<std::string>& warnings, std::size_t first 
 std::string format_table(const std::vector<std::vector<std::string>>& rows,
                          std::size_t text_columns = 1);
 // As in "3.2 µs" or "4 min".
+// Quoted where a shell would not take it as it is.
+std::string shell_word(const std::string& text);
 std::string format_duration(double seconds);
 
 }  // namespace geoplumb::cli

@@ -7,8 +7,9 @@
 #include "hosts/calibration/calibration.hpp"
 #include "hosts/cli/commands.hpp"
 #include "hosts/cli/console.hpp"
+#include "hosts/cli/self_description.hpp"
 #include "hosts/cli/signals.hpp"
-#include "hosts/runs/version.hpp"
+#include "hosts/installation/version.hpp"
 
 namespace geoplumb::cli {
 namespace {
@@ -72,20 +73,21 @@ class CommandLine {
     add_ask();
     add_export();
 
-    command = add("plugins", plugins, "List the plugins, or describe one");
-    command->add_option("NAME", arguments_.plugin, "The plugin to describe");
+    add_plugin_commands();
+
+    command = add("examples", examples, "List the examples, or copy one");
+    command->add_option("NAME", arguments_.example, "The example to copy");
+    command->add_option("--out", arguments_.folder, "The new folder; by default its name")
+        ->option_text("DIR");
+
+    command = add("schema", schema, "Print the JSON Schema of pipelines, for an editor");
+    command->add_flag("--manifest", arguments_.manifest, "That of plugin.json instead");
     add_plugin_path(command);
 
-    command = add("check-plugin", check_plugin, "Test a plugin against the ABI's rules");
-    command->add_option("PATH", arguments_.plugin, "Its manifest, its folder or its build folder")
-        ->required();
-    command->add_option("--pipeline", arguments_.pipeline, "Take its inputs from this pipeline")
-        ->option_text("FILE");
-    command->add_option("--timeout", arguments_.timeout, "The time that each check may take")
-        ->check(CLI::Range(0.01, 1e7))
-        ->option_text("SECONDS");
-    command->add_flag("--json", arguments_.json, "Print the result as JSON");
-    add_plugin_settings(command);
+    // For packaging.
+    app_.add_option("--describe", description_)
+        ->check(CLI::IsMember({"man", "bash", "zsh", "fish"}))
+        ->group("");
   }
 
   int execute(int count, char** words) {
@@ -93,6 +95,10 @@ class CommandLine {
       app_.parse(count, words);
     } catch (const CLI::ParseError& error) {
       return app_.exit(error) == 0 ? 0 : bad_input;
+    }
+    if (!description_.empty()) {
+      print_result(description_ == "man" ? man_page(app_) : completion(app_, description_));
+      return 0;
     }
     if (app_.get_subcommands().empty()) {
       print_note(app_.help());
@@ -120,6 +126,32 @@ class CommandLine {
         ->option_text("KEY=JSON");
     add_plugin_settings(command);
     return command;
+  }
+  void add_plugin_commands() {
+    CLI::App* command = add("plugins", plugins, "List the plugins, or describe one");
+    command->add_option("NAME", arguments_.plugin, "The plugin to describe");
+    command->add_flag("--markdown", arguments_.markdown, "Print a reference page");
+    add_plugin_path(command);
+
+    command = add("new-plugin", new_plugin, "Write a working plugin to start from");
+    command->add_option("NAME", arguments_.plugin, "Of the plugin, and its new folder")->required();
+    command->add_option("--kind", arguments_.kind, "By default forward")
+        ->transform(CLI::IsMember({"forward", "prior", "sampler"}, CLI::ignore_case))
+        ->option_text("forward|prior|sampler");
+    command->add_option("--language", arguments_.language, "By default c++")
+        ->transform(CLI::IsMember({"c++", "c", "fortran"}, CLI::ignore_case))
+        ->option_text("c++|c|fortran");
+
+    command = add("check-plugin", check_plugin, "Test a plugin against the ABI's rules");
+    command->add_option("PATH", arguments_.plugin, "Its manifest, its folder or its build folder")
+        ->required();
+    command->add_option("--pipeline", arguments_.pipeline, "Take its inputs from this pipeline")
+        ->option_text("FILE");
+    command->add_option("--timeout", arguments_.timeout, "The time that each check may take")
+        ->check(CLI::Range(0.01, 1e7))
+        ->option_text("SECONDS");
+    command->add_flag("--json", arguments_.json, "Print the result as JSON");
+    add_plugin_settings(command);
   }
   void add_ask() {
     CLI::App* command = add("ask", ask, "The mean, spread or probability of a formula in a run");
@@ -194,6 +226,7 @@ class CommandLine {
                 "geoplumb"};
   Arguments arguments_;
   std::vector<std::string> leading_paths_;
+  std::string description_;
   std::map<const CLI::App*, Command> commands_;
 };
 

@@ -13,6 +13,7 @@ struct Installation {
   std::filesystem::path plugins() const { return prefix / "lib/geoplumb/plugins"; }
   std::filesystem::path cmake_package() const { return prefix / "lib/cmake/geoplumb"; }
   std::filesystem::path templates() const { return prefix / "share/geoplumb/templates"; }
+  std::filesystem::path schemas() const { return prefix / "share/geoplumb/schemas"; }
   std::filesystem::path examples() const { return prefix / "share/geoplumb/examples"; }
 
   std::filesystem::path prefix;

@@ -8,7 +8,7 @@
 #include "hosts/report/page.hpp"
 #include "hosts/report/predictions.hpp"
 #include "hosts/report/prior_draws.hpp"
-#include "hosts/runs/version.hpp"
+#include "hosts/installation/version.hpp"
 
 namespace geoplumb {
 namespace {

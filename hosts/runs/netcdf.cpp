@@ -8,7 +8,7 @@
 #include <set>
 
 #include "core/errors.hpp"
-#include "hosts/runs/version.hpp"
+#include "hosts/installation/version.hpp"
 
 namespace geoplumb {
 namespace {

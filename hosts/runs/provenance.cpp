@@ -7,7 +7,7 @@
 #include "core/errors.hpp"
 #include "hosts/files/npy.hpp"
 #include "hosts/files/text.hpp"
-#include "hosts/runs/version.hpp"
+#include "hosts/installation/version.hpp"
 
 namespace geoplumb {
 namespace {

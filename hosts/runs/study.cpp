@@ -18,6 +18,9 @@ Study::Study(Node written, Catalog& catalog) : pipeline(std::move(written)) {
     throw InputError(message);
   }
   problem.warnings.insert(problem.warnings.begin(), data.warnings.begin(), data.warnings.end());
+  for (const auto& [name, plugin] : catalog.plugins()) {
+    if (plugin.abi) std::ranges::copy(plugin.namesakes, std::back_inserter(problem.warnings));
+  }
 }
 
 }  // namespace geoplumb

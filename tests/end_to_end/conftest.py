@@ -25,8 +25,9 @@ settings.load_profile("seeded")
 
 
 class Command:
-    def __init__(self, folder):
+    def __init__(self, folder, program=BUILD / "bin/geoplumb"):
         self.folder = folder
+        self.program = program
         self.environment = {
             **os.environ,
             "XDG_DATA_HOME": str(folder / "user-data"),
@@ -35,7 +36,7 @@ class Command:
 
     def start(self, *words, **options):
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
-        line = [BUILD / "bin/geoplumb", *map(str, words)]
+        line = [self.program, *map(str, words)]
         return subprocess.Popen(line, cwd=self.folder, env=self.environment, text=True, **options)
 
     def __call__(self, *words, status=0, **options):

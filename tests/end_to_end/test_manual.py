@@ -40,8 +40,8 @@ def test_the_pipelines_converge(geoplumb, pipeline):
 
 
 def test_the_help_lists_the_manuals_commands_and_the_version_is_the_projects(geoplumb):
-    listed = re.findall(r"(?m)^\| `([a-z]+) [A-Z\[]", (ROOT / "docs/commands.md").read_text())
-    offered = re.findall(r"(?m)^  ([a-z]+)  ", geoplumb("--help").stdout)
+    listed = re.findall(r"(?m)^\| `([a-z-]+) [A-Z\[]", (ROOT / "docs/commands.md").read_text())
+    offered = re.findall(r"(?m)^  ([a-z][a-z-]+)  ", geoplumb("--help").stdout)
     assert sorted(listed) == sorted(offered) != []
     version = re.search(r"geoplumb VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[1]
     assert geoplumb("--version").stdout == f"geoplumb {version}\n"
@@ -54,7 +54,7 @@ def test_links_lead_to_files():
 
 
 def test_every_bundled_plugin_and_input_is_described():
-    manual = "".join(page.read_text() for page in PAGES)
+    manual = "".join(page.read_text() for page in PAGES if page.name != "plugin-reference.md")
     for file in (ROOT / "plugins").rglob("plugin.json"):
         manifest = json.loads(file.read_text())
         assert manifest["name"] in manual

@@ -17,7 +17,7 @@ import pytest
 import umbridge
 from scipy import stats
 
-from conftest import ROOT, gaussian, observe
+from conftest import BUILD, ROOT, gaussian, observe
 from umbridge_servers import address_of, example_server, listen, package_server, scripted_server
 
 MATRIX = np.array([[1.0, 0.5], [-0.3, 2.0], [0.8, 0.1]])
@@ -389,6 +389,17 @@ def test_a_run_whose_server_hangs_resumes_to_the_same_draws(geoplumb):
         geoplumb(*words, "--out", "run", "--resume")
         geoplumb(*words, "--out", "whole")
     assert geoplumb.draws() == geoplumb.draws("whole")
+
+
+@pytest.mark.parametrize("offers", [["Gradient", "ApplyJacobian"], ["Gradient"]])
+def test_the_plugin_passes_check_plugin(geoplumb, offers):
+    model = Linear([[MATRIX * [1e-5, 1e-8]]], offers=offers)
+    with package_server(model) as url:
+        result = geoplumb(
+            "check-plugin", BUILD / "lib/geoplumb/plugins/umbridge", *option("url", url)
+        )
+    assert "The plugin passes" in result.stdout
+    assert {call[0] for call in model.calls} == set(offers)
 
 
 def test_the_example_finds_its_truth_and_stops_when_its_server_is_killed(geoplumb):
