@@ -9,24 +9,6 @@ namespace {
 
 using Kind = Graph::Node::Kind;
 
-// A zero on the left masks a missing value on the right.
-double dot(std::span<const double> left, std::span<const double> right) {
-  double sum = 0;
-  for (std::size_t i = 0; i < left.size(); ++i) sum += left[i] == 0 ? 0 : left[i] * right[i];
-  return sum;
-}
-
-double root_mean_square(std::span<const double> numbers) {
-  const double result = std::sqrt(dot(numbers, numbers) / static_cast<double>(numbers.size()));
-  return result > 0 ? result : 1;
-}
-
-// Relative, as in a GradientTest.
-struct Mismatch {
-  double error = 0, rounding = 0;
-  double excess() const { return error - rounding; }
-};
-
 // For a function whose rounding spoils single differences. `size` is that of the slope's terms.
 // The error is NaN if a limit leaves only steps so short that rounding can explain it.
 Mismatch against_fitted_slope(const Section& section, double slope, double size) {
@@ -60,51 +42,16 @@ class StageTest {
         random_(random) {
     for (const Index tensor : outputs_) {
       const Numbers& output = workspace_.values[tensor];
-      Numbers& weights = weights_.emplace_back(noise(output.size(), 1 / root_mean_square(output)));
+      Numbers& weights = weights_.emplace_back(noise(output.size(), 1 / typical_size(output)));
       for (std::size_t i = 0; i < output.size(); ++i) {
         if (std::isnan(output[i])) weights[i] = 0;
       }
     }
   }
 
-  // The worst of three directions in `input`, each at the step that suits it best.
   Mismatch against_differences(std::span<double> input, std::span<const double> cotangent) {
     if (!value() || !pull_back()) return {std::nan("")};
-    const Numbers base(input.begin(), input.end()), gradient(cotangent.begin(), cotangent.end());
-    const double typical = root_mean_square(base);
-    Mismatch worst{0, 0};
-    for (int trial = 0; trial < 3; ++trial) {
-      Numbers direction = noise(base.size(), 1), terms(base.size());
-      for (std::size_t i = 0; i < base.size(); ++i) {
-        direction[i] *= std::isnan(base[i]) ? 0 : std::abs(base[i]) + 0.01 * typical;
-        terms[i] = direction[i] * gradient[i];
-      }
-      const auto at = [&](double step) {
-        for (std::size_t i = 0; i < base.size(); ++i) input[i] = base[i] + step * direction[i];
-        return value();
-      };
-      double best = std::nan("");
-      for (const double step : {1e-5, 1e-3, 1e-7, 1e-4, 1e-6, 1e-9, 1e-11}) {
-        const auto above = at(step), below = at(-step);
-        if (!above || !below) continue;
-        const double slope = (*above - *below) / (2 * step);
-        // A slope that rounding hides counts as zero, but only at the longer steps.
-        const double hidden = 1e-6 * std::abs(*above);
-        const double size = std::max({std::abs(slope), std::sqrt(dot(terms, terms)), hidden});
-        best = std::fmin(best, size > 0 ? std::abs(slope - dot(direction, gradient)) / size : 0);
-        if (best < 1e-7) break;
-      }
-      Mismatch found{best};
-      if (best >= GradientTest::tolerance) {
-        const Mismatch fitted =
-            against_fitted_slope(at, dot(direction, gradient), std::sqrt(dot(terms, terms)));
-        if (std::isnan(fitted.error) || fitted.excess() < best) found = fitted;
-      }
-      if (trial == 0 || !(std::isnan(worst.error) || found.excess() <= worst.excess()))
-        worst = found;
-      at(0);
-    }
-    return worst;
+    return compare_with_differences([&] { return value(); }, input, cotangent, random_);
   }
 
   // Compares weights . (J v) with (J^T weights) . v.
@@ -114,7 +61,7 @@ class StageTest {
     workspace_.direction = direction.data();
     for (const Index tensor : inputs_) {
       const Numbers& input = workspace_.values[tensor];
-      std::ranges::copy(noise(input.size(), root_mean_square(input)),
+      std::ranges::copy(noise(input.size(), typical_size(input)),
                         workspace_.tangents[tensor].begin());
     }
     clear();
@@ -122,24 +69,19 @@ class StageTest {
     double forward = 0, size = 0;
     for (std::size_t k = 0; k < outputs_.size(); ++k) {
       const std::span<const double> tangent = workspace_.tangents[outputs_[k]];
-      forward += dot(weights_[k], tangent);
-      size += root_mean_square(weights_[k]) * std::sqrt(dot(tangent, tangent));
+      forward += masked_dot(weights_[k], tangent);
+      size += typical_size(weights_[k]) * std::sqrt(masked_dot(tangent, tangent));
     }
-    double backward = dot({workspace_.gradient, dimension_}, direction);
+    double backward = masked_dot({workspace_.gradient, dimension_}, direction);
     for (Index tensor = 0; tensor < std::ssize(workspace_.values); ++tensor) {
       if (std::ranges::find(inputs_, tensor) == inputs_.end()) continue;
-      backward += dot(workspace_.cotangents[tensor], workspace_.tangents[tensor]);
+      backward += masked_dot(workspace_.cotangents[tensor], workspace_.tangents[tensor]);
     }
     return forward == backward ? 0 : std::abs(forward - backward) / (size + std::abs(backward));
   }
 
  private:
-  Numbers noise(std::size_t count, double scale) {
-    Numbers numbers(count);
-    random_.normal(std::ssize(numbers), numbers.data());
-    for (double& number : numbers) number *= scale;
-    return numbers;
-  }
+  Numbers noise(std::size_t count, double scale) { return normal_numbers(random_, count, scale); }
   void clear() {
     for (Numbers& cotangent : workspace_.cotangents) std::ranges::fill(cotangent, 0.0);
     std::fill_n(workspace_.gradient, dimension_, 0.0);
@@ -150,7 +92,7 @@ class StageTest {
     if (!stage_.forward()) return {};
     double sum = workspace_.log_prior + workspace_.log_likelihood;
     for (std::size_t k = 0; k < outputs_.size(); ++k) {
-      sum += dot(weights_[k], workspace_.values[outputs_[k]]);
+      sum += masked_dot(weights_[k], workspace_.values[outputs_[k]]);
     }
     return sum;
   }
@@ -177,6 +119,65 @@ void collect(const Value& value, std::vector<const Value*>& varying) {
 }
 
 }  // namespace
+
+double masked_dot(std::span<const double> left, std::span<const double> right) {
+  double sum = 0;
+  for (std::size_t i = 0; i < left.size(); ++i) sum += left[i] == 0 ? 0 : left[i] * right[i];
+  return sum;
+}
+
+double typical_size(std::span<const double> numbers) {
+  const double result =
+      std::sqrt(masked_dot(numbers, numbers) / static_cast<double>(numbers.size()));
+  return result > 0 ? result : 1;
+}
+
+Numbers normal_numbers(RandomStream& random, std::size_t count, double scale) {
+  Numbers numbers(count);
+  random.normal(std::ssize(numbers), numbers.data());
+  for (double& number : numbers) number *= scale;
+  return numbers;
+}
+
+Mismatch compare_with_differences(const std::function<std::optional<double>()>& value,
+                                  std::span<double> input, std::span<const double> cotangent,
+                                  RandomStream& random) {
+  const Numbers base(input.begin(), input.end()), gradient(cotangent.begin(), cotangent.end());
+  const double typical = typical_size(base);
+  Mismatch worst{0, 0};
+  for (int trial = 0; trial < 3; ++trial) {
+    Numbers direction = normal_numbers(random, base.size()), terms(base.size());
+    for (std::size_t i = 0; i < base.size(); ++i) {
+      direction[i] *= std::isnan(base[i]) ? 0 : std::abs(base[i]) + 0.01 * typical;
+      terms[i] = direction[i] * gradient[i];
+    }
+    const auto at = [&](double step) {
+      for (std::size_t i = 0; i < base.size(); ++i) input[i] = base[i] + step * direction[i];
+      return value();
+    };
+    double best = std::nan("");
+    for (const double step : {1e-5, 1e-3, 1e-7, 1e-4, 1e-6, 1e-9, 1e-11}) {
+      const auto above = at(step), below = at(-step);
+      if (!above || !below) continue;
+      const double slope = (*above - *below) / (2 * step);
+      // A slope that rounding hides counts as zero, but only at the longer steps.
+      const double hidden = 1e-6 * std::abs(*above);
+      const double size = std::max({std::abs(slope), std::sqrt(masked_dot(terms, terms)), hidden});
+      best =
+          std::fmin(best, size > 0 ? std::abs(slope - masked_dot(direction, gradient)) / size : 0);
+      if (best < 1e-7) break;
+    }
+    Mismatch found{best};
+    if (best >= GradientTest::tolerance) {
+      const Mismatch fitted = against_fitted_slope(at, masked_dot(direction, gradient),
+                                                   std::sqrt(masked_dot(terms, terms)));
+      if (std::isnan(fitted.error) || fitted.excess() < best) found = fitted;
+    }
+    if (trial == 0 || !(std::isnan(worst.error) || found.excess() <= worst.excess())) worst = found;
+    at(0);
+  }
+  return worst;
+}
 
 std::vector<GradientTest> check_gradients(Posterior& posterior, const Numbers& point) {
   const Graph& graph = posterior.graph();

@@ -14,6 +14,8 @@ class PriorInstance {
                 std::vector<std::string>* warnings = nullptr);
 
   const Binding& binding() const { return binding_; }
+  // For the functions of its tables that take no message.
+  void* handle() const { return instance_.get(); }
   bool is_proper() const { return prior->draw != nullptr; }
   void support(Numbers& lower, Numbers& upper) const;
   bool separates(Index axis) const;
