@@ -60,8 +60,8 @@ class Svgd {
     const Index k = step.warming_up() ? 0 : handed_out_++ % count_;
     step.point() = swarm_.points.col(k);
     step.report(unsettled_, is_settled_ ? 0 : 1);
-    if (!step.warming_up() && k + 1 == count_)
-      step.report(poor_fit_, is_settled_ && !obeys_stein() ? 1 : 0);
+    const bool is_last = !step.warming_up() && k + 1 == count_;
+    step.report(poor_fit_, is_last && is_settled_ && !obeys_stein() ? 1 : 0);
     return {swarm_.log_priors[k], swarm_.log_likelihoods[k]};
   }
 
