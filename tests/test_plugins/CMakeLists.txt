@@ -9,3 +9,13 @@ geoplumb_add_plugin(other_abi MANIFEST other_abi/plugin.json SOURCES other_abi/o
 geoplumb_add_plugin(ramps MANIFEST ramps/plugin.json SOURCES ramps/ramps.cpp)
 geoplumb_add_plugin(operations MANIFEST operations/plugin.json SOURCES operations/operations.cpp AUTODIFF)
 geoplumb_add_plugin(sounding MANIFEST sounding/plugin.json SOURCES sounding/sounding.cpp AUTODIFF)
+
+# Libraries for check-plugin's tests, which write the manifests. They have no version script.
+foreach(library broken broken_with_extra_symbol broken_with_lock)
+  add_library(${library} MODULE broken/broken.c)
+  target_link_libraries(${library} PRIVATE geoplumb::abi m pthread)
+  set_target_properties(${library} PROPERTIES
+    PREFIX "" LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/broken_plugins")
+endforeach()
+target_compile_definitions(broken_with_extra_symbol PRIVATE WITH_EXTRA_SYMBOL)
+target_compile_definitions(broken_with_lock PRIVATE WITH_LOCK)
