@@ -74,10 +74,11 @@ Finding check_repeatability(const std::vector<Drill>& drills) {
 
 Finding check_threads(const Plugin& plugin, const std::vector<Drill>& drills) {
   bool shares_variables = false;
+  std::vector<std::array<Readings, 2>> expected;
   for (const Drill& drill : drills) {
     set_scene(drill.description);
     const Routine routine = drill.make_instance();
-    const std::array<Readings, 2> expected{routine(0), routine(1)};
+    expected.push_back({routine(0), routine(1)});
     // A race shows only by luck, but the variable behind it shows every time. Tables that are
     // filled at first use are full by now.
     const std::string before = static_data(plugin);
@@ -89,9 +90,11 @@ Finding check_threads(const Plugin& plugin, const std::vector<Drill>& drills) {
           "share.\nKeep what changes in the instance. Fortran with COMMON, SAVE or module "
           "variables can be built with ONE_CALL_AT_A_TIME.");
     }
-    const double seconds = shares_variables ? 0.5 : 0.02;
-    race(drill, expected,
-         std::chrono::duration<double>(seconds / static_cast<double>(drills.size())));
+  }
+  const std::chrono::duration<double> length(shares_variables ? 0.5 : 0.02);
+  for (std::size_t k = 0; k < drills.size(); ++k) {
+    set_scene(drills[k].description);
+    race(drills[k], expected[k], length / drills.size());
   }
   return passed(fmt::format("{} instances at once agree, {}", racing_threads,
                             shares_variables ? "though they share variables, which a lock may guard"
