@@ -55,6 +55,10 @@ target_link_libraries(geoplumb_answers PUBLIC geoplumb_runs)
 
 add_subdirectory(inspection)
 
+if(GEOPLUMB_PYTHON)
+  add_subdirectory(python)
+endif()
+
 add_executable(geoplumb
   cli/ask.cpp cli/calibrate.cpp cli/check.cpp cli/check_plugin.cpp cli/completion.cpp cli/console.cpp
   cli/evaluate.cpp cli/examples.cpp cli/export.cpp cli/forward.cpp cli/loading.cpp cli/main.cpp

@@ -189,4 +189,21 @@ Value add_parameter(const Node& entry, const Assembly& assembly) {
   return graph.parameters.emplace_back(std::move(parameter)).value;
 }
 
+Chooser stated_values(const Node& object, const Graph& graph) {
+  std::map<std::string, std::shared_ptr<const Numbers>> stated;
+  std::vector<std::string> names;
+  for (const Parameter& parameter : graph.parameters) {
+    names.push_back(parameter.name);
+    const Node* node = object.find(parameter.name);
+    if (node) stated[parameter.name] = values_for(parameter, Value::literal(*node));
+  }
+  object.allow_only(names);
+  return [stated](ParameterStage& stage) {
+    const auto found = stated.find(stage.parameter().name);
+    if (found == stated.end()) return start_or_prior()(stage);
+    std::ranges::copy(*found->second, stage.values().begin());
+    return true;
+  };
+}
+
 }  // namespace geoplumb

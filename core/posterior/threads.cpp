@@ -5,6 +5,7 @@
 #include <exception>
 #include <limits>
 #include <mutex>
+#include <utility>
 
 namespace geoplumb {
 namespace {
@@ -40,6 +41,10 @@ thread_local int thread_number = 0;
 Threads::Threads(int count) : count_(count > 0 ? count : omp_get_max_threads()) {}
 
 int Threads::current() { return thread_number; }
+
+Threads::Fresh::Fresh() : outer_(std::exchange(thread_number, 0)) {}
+
+Threads::Fresh::~Fresh() { thread_number = outer_; }
 
 void Threads::run(Index workers, const std::function<void()>& work) {
   FirstError first;

@@ -16,6 +16,19 @@ class Threads {
   // Below count().
   static int current();
 
+  // While one lives, the calling thread is number 0, as it must be for work that a plugin starts
+  // from within other work.
+  class Fresh {
+   public:
+    Fresh();
+    ~Fresh();
+    Fresh(const Fresh&) = delete;
+    Fresh& operator=(const Fresh&) = delete;
+
+   private:
+    int outer_;
+  };
+
   // Runs `work` on `workers` threads at once, while the rest wait for tasks. Rethrows.
   void run(Index workers, const std::function<void()>& work);
 

@@ -182,4 +182,29 @@ bool is_yes_or_no(const DrawReader& reader) {
   return true;
 }
 
+std::vector<std::string> doubts_about(const Answer& answer, const Summary& figures) {
+  std::vector<std::string> doubts;
+  Index undefined = 0, unmixed = 0;
+  for (const Estimate& e : figures.estimates) {
+    undefined = std::max(undefined, e.draws_not_finite);
+    if (e.r_hat > 1.05) ++unmixed;
+  }
+  const bool optimises = figures.layout.method == Schedule::Method::optimiser;
+  if (undefined > 0 || (optimises && !answer.rejection.empty())) {
+    doubts.push_back(fmt::format(
+        "the answer is undefined {}, and has no figures where it is.\n{}",
+        optimises
+            ? "at the end of a search"
+            : fmt::format("in {} of {} draws", undefined, figures.layout.chains * figures.draws),
+        answer.rejection.empty() ? "An operand is missing there; where() can mask it."
+                                 : answer.rejection));
+  }
+  if (unmixed > 0) {
+    doubts.push_back(fmt::format(
+        "the chains disagree about the answer: R-hat is above 1.05 for {} of {} numbers.", unmixed,
+        figures.estimates.size()));
+  }
+  return doubts;
+}
+
 }  // namespace geoplumb

@@ -20,23 +20,8 @@ Node read_pipeline(const Arguments& arguments) {
 }
 
 Chooser read_values(const Arguments& arguments, const Graph& graph) {
-  std::map<std::string, std::shared_ptr<const Numbers>> stated;
-  if (!arguments.values.empty()) {
-    const Node file = read_json_file(arguments.values);
-    std::vector<std::string> names;
-    for (const Parameter& parameter : graph.parameters) {
-      names.push_back(parameter.name);
-      const Node* node = file.find(parameter.name);
-      if (node) stated[parameter.name] = values_for(parameter, Value::literal(*node));
-    }
-    file.allow_only(names);
-  }
-  return [stated](ParameterStage& stage) {
-    const auto found = stated.find(stage.parameter().name);
-    if (found == stated.end()) return start_or_prior()(stage);
-    std::ranges::copy(*found->second, stage.values().begin());
-    return true;
-  };
+  return stated_values(arguments.values.empty() ? Node::object() : read_json_file(arguments.values),
+                       graph);
 }
 
 }  // namespace geoplumb::cli

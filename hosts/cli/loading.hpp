@@ -10,7 +10,7 @@ namespace geoplumb::cli {
 Catalog find_plugins(const Arguments& arguments);
 // With the overrides applied.
 Node read_pipeline(const Arguments& arguments);
-// Each parameter takes its values from --at, or else its start, or else its prior's median.
+// From --at.
 Chooser read_values(const Arguments& arguments, const Graph& graph);
 
 }  // namespace geoplumb::cli

@@ -147,7 +147,7 @@ class CommandLine {
         ->required();
     command->add_option("--pipeline", arguments_.pipeline, "Take its inputs from this pipeline")
         ->option_text("FILE");
-    command->add_option("--timeout", arguments_.timeout, "The time that each check may take")
+    command->add_option("--timeout", arguments_.timeout, "The time that one call may take; by default 30")
         ->check(CLI::Range(0.01, 1e7))
         ->option_text("SECONDS");
     command->add_flag("--json", arguments_.json, "Print the result as JSON");

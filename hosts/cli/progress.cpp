@@ -14,16 +14,6 @@ namespace {
 
 constexpr const char* clear_line = "\r\x1b[K";
 
-std::string describe(const Status& status) {
-  std::string text;
-  if (status.steps > 1) text = fmt::format("step {} of {}, ", status.step + 1, status.steps);
-  text += status.warmup < 1 ? fmt::format("{} {:.0f} %", status.searches ? "search" : "warm-up",
-                                          std::floor(100 * status.warmup))
-                            : fmt::format("{} draws a chain", status.draws);
-  if (status.least_ess) text += fmt::format(", least ESS {:.0f}", *status.least_ess);
-  return text;
-}
-
 }  // namespace
 
 ProgressBar::ProgressBar() : on_terminal_(isatty(STDERR_FILENO) == 1) {}

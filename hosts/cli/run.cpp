@@ -21,11 +21,9 @@ int run(const Arguments& arguments) {
     print_note("There is no run to resume; starting one.");
   const std::optional<Results> results = [&] {
     ProgressBar bar;
-    return job.execute(folder,
-                       {arguments.resume      ? Existing::resume
-                        : arguments.overwrite ? Existing::overwrite
-                                              : Existing::refuse,
-                        &catch_interruptions(), [&](const Status& status) { bar.show(status); }});
+    return job.execute(
+        folder, {choose_existing(arguments.resume, arguments.overwrite), &catch_interruptions(),
+                 [&](const Status& status) { bar.show(status); }});
   }();
 
   if (results) {

@@ -183,7 +183,7 @@ std::string describe_content(const Value& value) {
   return fmt::format("table of {} rows: {}", value.size(), boost::join(value.part_names(), ", "));
 }
 
-void read_entry(const Node& entry, Data& data) {
+void read_entry(const Node& entry, const HeldFiles& held, Data& data) {
   if (!entry.is_object() && !entry.is_text()) {
     entry.refuse_type(R"(a path, {"file": ...} or {"table": ...})");
   }
@@ -195,7 +195,8 @@ void read_entry(const Node& entry, Data& data) {
   file.name = entry.key();
   file.path = (path.place.source ? path.place.source->folder : fs::path()) / path.text();
   try {
-    file.bytes = read_file(file.path);
+    file.bytes =
+        held.contains(path.text()) ? std::string(held.at(path.text())) : read_file(file.path);
   } catch (const InputError& error) {
     path.refuse(
         fmt::format("{}\nA path starts from the pipeline's folder, or with --set from the "
@@ -218,10 +219,10 @@ void read_entry(const Node& entry, Data& data) {
 
 }  // namespace
 
-Data read_data(const Node& section) {
+Data read_data(const Node& section, const HeldFiles& held) {
   Data data;
   for (const Node& entry : section.members()) {
-    if (!is_inline_table(entry)) read_entry(entry, data);
+    if (!is_inline_table(entry)) read_entry(entry, held, data);
   }
   return data;
 }

@@ -20,6 +20,9 @@ struct Data {
   std::vector<std::string> warnings;
 };
 
-Data read_data(const Node& section);
+// The bytes of files that exist only in a host's memory, by the paths that the pipeline gives them.
+using HeldFiles = std::map<std::string, std::string_view>;
+
+Data read_data(const Node& section, const HeldFiles& held = {});
 
 }  // namespace geoplumb

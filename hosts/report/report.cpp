@@ -2,13 +2,15 @@
 
 #include <algorithm>
 
+#include "hosts/files/text.hpp"
+#include "hosts/installation/version.hpp"
 #include "hosts/report/chains.hpp"
 #include "hosts/report/geometry.hpp"
 #include "hosts/report/packing.hpp"
 #include "hosts/report/page.hpp"
 #include "hosts/report/predictions.hpp"
 #include "hosts/report/prior_draws.hpp"
-#include "hosts/installation/version.hpp"
+#include "hosts/runs/study.hpp"
 
 namespace geoplumb {
 namespace {
@@ -89,6 +91,22 @@ std::vector<std::string> write_report(const RunFolder& folder, const DrawReader&
   data.set("run", std::move(record));
   replace_file(folder.report(), report::make_page(data));
   return notes;
+}
+
+std::vector<std::string> remake_report(const RunFolder& folder, const DrawReader& reader,
+                                       Catalog& catalog, Threads& threads) {
+  std::optional<Study> study;
+  std::vector<std::string> notes;
+  try {
+    study.emplace(read_json_file(folder.pipeline()), catalog);
+  } catch (const std::runtime_error& error) {
+    notes.push_back(std::string("The report has no priors, predictions or geometry: ") +
+                    error.what());
+  }
+  Summary summary = Summary::of_all(reader, threads);
+  Verdict verdict(summary, Course::read(folder.read_record()));
+  return write_report(folder, reader, {std::move(summary), std::move(verdict)},
+                      study ? &study->problem.graph : nullptr, notes);
 }
 
 void write_picture(const fs::path& file, const std::string& title, const DrawReader& reader,

@@ -6,7 +6,7 @@
 
 namespace geoplumb {
 
-// One thread at a time. There is at least one draw.
+// There is at least one draw.
 void write_posterior(const RunFolder& folder, const DrawReader& reader);
 
 }  // namespace geoplumb

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/document/json.hpp"
 #include "core/errors.hpp"
@@ -30,6 +31,20 @@ std::vector<Numbers> last_draws(const DrawReader& reader, Index count, Index dim
 }
 
 }  // namespace
+
+std::string describe(const Status& status) {
+  std::string text;
+  if (status.steps > 1) text = fmt::format("step {} of {}, ", status.step + 1, status.steps);
+  text += status.warmup < 1 ? fmt::format("{} {:.0f} %", status.searches ? "search" : "warm-up",
+                                          std::floor(100 * status.warmup))
+                            : fmt::format("{} draws a chain", status.draws);
+  if (status.least_ess) text += fmt::format(", least ESS {:.0f}", *status.least_ess);
+  return text;
+}
+
+Existing choose_existing(bool resume, bool overwrite) {
+  return resume ? Existing::resume : overwrite ? Existing::overwrite : Existing::refuse;
+}
 
 Run::Run(const Study& study, Threads& threads, const Room& room)
     : problem_(study.problem), threads_(threads), provenance_(study), warnings_(problem_.warnings) {

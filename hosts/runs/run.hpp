@@ -18,8 +18,11 @@ struct Status {
   bool searches = false;  // in place of a warm-up
 };
 
+std::string describe(const Status& status);
+
 // What to do if the folder already holds a run.
 enum class Existing { refuse, overwrite, resume };
+Existing choose_existing(bool resume, bool overwrite);
 
 struct RunOptions {
   Existing existing = Existing::refuse;

@@ -5,9 +5,9 @@
 
 namespace geoplumb {
 
-Study::Study(Node written, Catalog& catalog) : pipeline(std::move(written)) {
+Study::Study(Node written, Catalog& catalog, const HeldFiles& held) : pipeline(std::move(written)) {
   complete(pipeline, catalog);
-  Data data = read_data(pipeline.at("data"));
+  Data data = read_data(pipeline.at("data"), held);
   files = std::move(data.files);
   try {
     problem = build_problem(pipeline, data.values, catalog);

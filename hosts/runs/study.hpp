@@ -8,7 +8,7 @@ namespace geoplumb {
 
 struct Study {
   // The catalog must outlive the study.
-  Study(Node written, Catalog& catalog);
+  Study(Node written, Catalog& catalog, const HeldFiles& held = {});
 
   Node pipeline;  // with every default filled in
   std::vector<DataFile> files;

@@ -77,7 +77,8 @@ def main() -> None:
     build = Path(sys.argv[1]).resolve()
     groups: dict[str, list[Unit]] = {name: [] for name in GROUPS}
     for unit in map(read_unit, json.loads((build / "compile_commands.json").read_text())):
-        groups.setdefault(group_of(unit, build), []).append(unit)
+        if "site-packages" not in unit.file.parts:
+            groups.setdefault(group_of(unit, build), []).append(unit)
     units = [
         join(members, build / "lint" / f"{name}.cpp") if name in GROUPS else members[0]
         for name, members in groups.items()

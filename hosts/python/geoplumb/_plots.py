@@ -1,0 +1,5 @@
+"""Matplotlib pictures of a run."""
+
+
+class Plots:
+    pass
