@@ -204,7 +204,9 @@ class PriorInstance(Instance):
     def total(self, arrays: list[Array]) -> float:
         """`arrays` is the point, and then the unknown inputs."""
         copies = [array.copy() for array in arrays]
-        terms = self.prior.log_density(plain(copies[0]), **self.inputs(copies[1:]))
+        # Optimisers try the support's very limit, where log(0) is the right answer.
+        with np.errstate(divide="ignore"):
+            terms = self.prior.log_density(plain(copies[0]), **self.inputs(copies[1:]))
         return float(clean(terms, f"{self.name}: the log density").sum())
 
     def differences(self, arrays: list[Array], which: int, centre: float) -> Array:
