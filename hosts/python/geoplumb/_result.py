@@ -2,6 +2,7 @@
 
 import html
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +16,9 @@ from geoplumb._translation import Translation
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# A name, a model's output, or an element as the summary names it, needs no "@".
+BARE_NAME = re.compile(r"[A-Za-z_]\w*(\.\w+)?(\[[^][]*\])?")
 
 
 @dataclass(frozen=True)
@@ -137,7 +141,7 @@ class Result(Plots):
         translation = Translation(lists_everything=True)
         translation.adapters = session.translation.adapters
         text = translation.to_json(additions or {})
-        formula = f"@{formula}" if formula.isidentifier() else formula
+        formula = f"@{formula}" if BARE_NAME.fullmatch(formula) else formula
         thin = count_of(thin, "thin", 10**9)
         return session.call(
             _core.Reply,
