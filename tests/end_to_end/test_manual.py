@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+import sys
 
 import pytest
 
@@ -31,6 +32,16 @@ def test_the_commands_run(geoplumb, page):
     )
     assert result.returncode == 0, result.stderr
     assert "Converged" in result.stdout
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_the_python_runs_without_a_warning(geoplumb, page):
+    line = [sys.executable, "-W", "error::UserWarning", "-c", "".join(blocks(page, "python"))]
+    environment = geoplumb.environment | {"PYTHONPATH": str(BUILD / "site")}
+    result = subprocess.run(
+        line, cwd=geoplumb.folder, env=environment, capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stderr
 
 
 @pytest.mark.parametrize("pipeline", [text for page in PAGES for text in blocks(page, "json")])

@@ -391,7 +391,7 @@ def test_a_run_whose_server_hangs_resumes_to_the_same_draws(geoplumb):
     assert geoplumb.draws() == geoplumb.draws("whole")
 
 
-@pytest.mark.parametrize("offers", [["Gradient", "ApplyJacobian"], ["Gradient"]])
+@pytest.mark.parametrize("offers", [["Gradient", "ApplyJacobian"], ["Gradient"], []])
 def test_the_plugin_passes_check_plugin(geoplumb, offers):
     model = Linear([[MATRIX * [1e-5, 1e-8]]], offers=offers)
     with package_server(model) as url:
