@@ -33,11 +33,11 @@ target_link_libraries(geoplumb_statistics PRIVATE Boost::headers Eigen3::Eigen)
 
 add_library(geoplumb_runs STATIC
   runs/checkpoint.cpp runs/doubts.cpp runs/draws.cpp runs/folder.cpp runs/lagging_nodes.cpp runs/layout.cpp
-  runs/netcdf.cpp runs/provenance.cpp runs/results.cpp runs/run.cpp runs/study.cpp runs/summary.cpp
+  runs/netcdf.cpp runs/provenance.cpp runs/recovery.cpp runs/results.cpp runs/run.cpp runs/study.cpp runs/summary.cpp
   runs/verdict.cpp)
 target_link_libraries(geoplumb_runs
   PUBLIC geoplumb_installation geoplumb_statistics
-  PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::netcdf)
+  PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::hdf5 PkgConfig::netcdf)
 
 add_subdirectory(report)
 

@@ -1,6 +1,7 @@
 // What the command line said.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,7 @@ struct Arguments {
   std::string formula, additions, file;
   std::vector<std::string> only;
   std::string example, traces = "segy", kind = "forward", language = "c++";
+  std::optional<double> checkpoint_seconds;
   double timeout = 0;  // 0 if not given
   int threads = 0;     // 0 if not given
   int repeat = 1, replicates = 100, thin = 1;

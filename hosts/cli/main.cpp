@@ -31,6 +31,11 @@ class CommandLine {
     add_threads(command, "all processors");
     command->add_flag("--resume", arguments_.resume, "Go on with the run in the folder")
         ->excludes(command->add_flag("--overwrite", arguments_.overwrite, "Replace that run"));
+    command
+        ->add_option("--checkpoint-seconds", arguments_.checkpoint_seconds,
+                     "The time between checkpoints; by default 2 or more")
+        ->check(CLI::Range(0.001, 1e7))
+        ->option_text("SECONDS");
 
     command =
         add_with_pipeline("evaluate", evaluate, "The posterior and its gradient at one point");
@@ -147,7 +152,9 @@ class CommandLine {
         ->required();
     command->add_option("--pipeline", arguments_.pipeline, "Take its inputs from this pipeline")
         ->option_text("FILE");
-    command->add_option("--timeout", arguments_.timeout, "The time that one call may take; by default 30")
+    command
+        ->add_option("--timeout", arguments_.timeout,
+                     "The time that one call may take; by default 30")
         ->check(CLI::Range(0.01, 1e7))
         ->option_text("SECONDS");
     command->add_flag("--json", arguments_.json, "Print the result as JSON");

@@ -23,7 +23,7 @@ int run(const Arguments& arguments) {
     ProgressBar bar;
     return job.execute(
         folder, {choose_existing(arguments.resume, arguments.overwrite), &catch_interruptions(),
-                 [&](const Status& status) { bar.show(status); }});
+                 [&](const Status& status) { bar.show(status); }, arguments.checkpoint_seconds});
   }();
 
   if (results) {

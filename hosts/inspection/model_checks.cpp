@@ -197,7 +197,10 @@ Finding check_model_outputs(const std::vector<Case>& cases) {
 
 Finding check_model_gradients(const std::vector<Case>& cases) {
   const Plugin& plugin = cases[0].binding->plugin();
-  if (!plugin.find<gp_gradient_table>(GP_GRADIENT_TABLE)) {
+  const auto has_gradient = [](const Case& trial) {
+    return ModelProbe(trial).model().gradient() != nullptr;
+  };
+  if (std::ranges::none_of(cases, has_gradient)) {
     return inapplicable(plugin.manifest.has_trait("not_differentiable")
                             ? "it is not differentiable"
                             : "it has none, so the host uses finite differences");
@@ -207,6 +210,7 @@ Finding check_model_gradients(const std::vector<Case>& cases) {
     if (trial.inputs.empty()) continue;
     set_scene(trial.description);
     ModelProbe probe(trial);
+    if (!probe.model().gradient()) continue;
     const std::optional<Arrays> outputs = probe.compute(trial.inputs, false),
                                 with_state = probe.compute(trial.inputs, true);
     if (!outputs) continue;

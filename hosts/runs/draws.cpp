@@ -6,7 +6,6 @@
 #include <algorithm>
 
 #include "core/document/json.hpp"
-#include "core/errors.hpp"
 #include "hosts/files/text.hpp"
 
 namespace geoplumb {
@@ -14,10 +13,6 @@ namespace {
 
 constexpr Index number_bytes = sizeof(double);
 constexpr Index numbers_at_a_time = 1 << 17;
-
-fs::path chain_file(const fs::path& folder, Index chain) {
-  return folder / fmt::format("chain-{}.f64", chain);
-}
 
 // Calls visit(span, offset) for the stored parts of the numbers [first, first + count) of a record.
 template <class Span, class Visit>
@@ -36,21 +31,17 @@ Index tile_height(Index columns) {
 
 }  // namespace
 
+fs::path chain_file(const fs::path& folder, Index chain) {
+  return folder / fmt::format("chain-{}.f64", chain);
+}
+
 DrawWriter::DrawWriter(const fs::path& folder, const Layout& layout, const std::vector<Index>& kept)
     : buffers_(layout.chains) {
   make_folder(folder);
   const Index record_bytes = layout.record_size() * number_bytes;
   for (Index chain = 0; chain < layout.chains; ++chain) {
-    const File& file =
-        files_.emplace_back(chain_file(folder, chain), O_WRONLY | O_CREAT | O_APPEND);
-    if (file.size() >= kept[chain] * record_bytes) continue;
-    throw InputError(fmt::format(
-        "{}: holds {} draws, but the checkpoint was made after {}.\nThe run cannot go on. "
-        "`geoplumb summary` still reads the draws that are there.",
-        chain_file(folder, chain).string(), file.size() / record_bytes, kept[chain]));
-  }
-  for (Index chain = 0; chain < layout.chains; ++chain) {
-    files_[chain].truncate(kept[chain] * record_bytes);
+    files_.emplace_back(chain_file(folder, chain), O_WRONLY | O_CREAT | O_APPEND)
+        .truncate(kept[chain] * record_bytes);
   }
   replace_file(folder / "layout.json", write_json(layout.write()) + "\n");
 }
@@ -96,6 +87,20 @@ void DrawReader::count_draws() {
   draws_ = std::numeric_limits<Index>::max();
   for (const File& file : *files_)
     draws_ = std::min(draws_, file.size() / (stored_size_ * number_bytes));
+}
+
+std::vector<std::string> DrawReader::describe_cut_records() const {
+  std::vector<std::string> notes;
+  const Index record_bytes = stored_size_ * number_bytes;
+  for (Index chain = 0; chain < std::ssize(*files_); ++chain) {
+    const Index size = (*files_)[chain].size();
+    if (size % record_bytes == 0) continue;
+    notes.push_back(
+        fmt::format("{} ends in part of a draw, as after a kill or a full disk. That part is left "
+                    "out, and its {} whole draws are kept.",
+                    chain_file("", chain).string(), size / record_bytes));
+  }
+  return notes;
 }
 
 DrawReader DrawReader::only(const std::vector<std::string>& names) const {

@@ -9,6 +9,8 @@
 
 namespace geoplumb {
 
+fs::path chain_file(const fs::path& folder, Index chain);
+
 class DrawWriter {
  public:
   // Goes on after the first kept[chain] records, and drops any beyond them.
@@ -44,6 +46,8 @@ class DrawReader {
   const Layout& layout() const { return layout_; }
   // The whole records that every chain had when the reader was made.
   Index draws() const { return draws_; }
+  // A warning for each file whose last record is cut off.
+  std::vector<std::string> describe_cut_records() const;
   // Of each number in a record, [first, first + count): its draws, one chain after another.
   Numbers columns(Index first, Index count) const;
   // The same into `numbers`, with the reading shared among threads.

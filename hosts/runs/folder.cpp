@@ -11,9 +11,9 @@
 
 namespace geoplumb {
 
-// The checkpoint is first, so that a folder that is half cleared never resumes.
+// The checkpoints are first, so that a folder that is half cleared never resumes.
 std::vector<fs::path> RunFolder::products() const {
-  return {checkpoint(), chains(), posterior(), summary(), report()};
+  return {spare_checkpoint(), checkpoint(), chains(), posterior(), summary(), report()};
 }
 
 bool RunFolder::holds_run() const {

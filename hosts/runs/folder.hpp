@@ -20,6 +20,7 @@ class RunFolder {
   fs::path record() const { return root_ / "run.json"; }
   fs::path chains() const { return root_ / "chains"; }
   fs::path checkpoint() const { return chains() / "checkpoint"; }
+  fs::path spare_checkpoint() const { return chains() / "checkpoint.previous"; }
   fs::path step(Index number) const { return chains() / ("step-" + std::to_string(number)); }
   // An observation's data, or a parameter's truth.
   fs::path constant(const std::string& name) const { return chains() / (name + ".npy"); }

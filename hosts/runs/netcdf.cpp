@@ -1,5 +1,6 @@
 #include "hosts/runs/netcdf.hpp"
 
+#include <H5public.h>
 #include <fmt/core.h>
 #include <netcdf.h>
 
@@ -14,6 +15,9 @@
 
 namespace geoplumb {
 namespace {
+
+// After a full disk, HDF5 crashes at exit as it tries once more to close the file.
+const herr_t skips_clean_up = H5dont_atexit();
 
 class Dataset {
  public:

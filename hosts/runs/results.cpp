@@ -16,6 +16,7 @@ std::optional<Results> write_results(const RunFolder& folder, const Course& cour
   summary.write_csv(folder.summary());
   write_posterior(folder, reader);
   Verdict verdict(summary, course);
+  std::ranges::copy(reader.describe_cut_records(), std::back_inserter(verdict.warnings));
   return Results{std::move(summary), std::move(verdict)};
 }
 

@@ -9,6 +9,7 @@
 #include "core/errors.hpp"
 #include "core/posterior/review.hpp"
 #include "hosts/runs/doubts.hpp"
+#include "hosts/runs/recovery.hpp"
 
 namespace geoplumb {
 namespace {
@@ -85,27 +86,17 @@ void Run::open(const RunFolder& folder, Existing existing) {
                      "go on with it, or --overwrite to replace it.");
   }
   const bool resumes = existing == Existing::resume && folder.holds_run();
-  if (resumes && fs::exists(folder.checkpoint())) {
-    folder.read_record();
-    const std::optional<Checkpoint> saved = decode_checkpoint(read_file(folder.checkpoint()));
-    if (!saved) {
-      throw InputError(folder.checkpoint().string() +
-                       ": the checkpoint is damaged, so the run cannot go on.\n"
-                       "`geoplumb summary` still reads its draws.");
-    }
+  if (std::optional<Checkpoint> saved =
+          resumes ? recover_checkpoint(folder, warnings_) : std::nullopt) {
     provenance_.require_same(folder, saved->step);
-    state_ = *saved;
+    state_ = std::move(*saved);
     ensemble().load(state_.ensemble);
     for (Index done = 0; done < state_.step; ++done) ensembles_[done].reset();
   } else {
-    // A step has a checkpoint before it has draws, so these draws have lost theirs.
-    if (resumes && folder.latest_step() && DrawReader(*folder.latest_step()).draws() > 0) {
-      throw InputError(folder.checkpoint().string() +
-                       ": the checkpoint is missing, so the run cannot go on.\n"
-                       "`geoplumb summary` still reads its draws.");
-    }
     folder.clear(provenance_.input_files(folder));
   }
+  remove_abandoned_drafts(folder);
+  saved_evaluations_ = tally().evaluations;
   origin_ = Clock::now() - span_of(state_.seconds);
   write_record(folder, "running");
   provenance_.store_inputs(folder);
@@ -194,10 +185,14 @@ Ending Run::run_step(const RunFolder& folder, const RunOptions& options) {
   while (!ending) {
     if (const Clock::time_point now = Clock::now(); now >= next_save) {
       save(folder, writer);
-      next_save = now + span_of(std::max(seconds_between_checkpoints, 20 * seconds_since(now)));
+      next_save = now + span_of(options.checkpoint_seconds.value_or(
+                            std::max(seconds_between_checkpoints, 20 * seconds_since(now))));
     }
     stretch.draws = state_.draws_goal;
-    stretch.pause = std::min(deadline, Clock::now() + span_of(stretch_seconds));
+    stretch.pause = std::min(
+        deadline,
+        Clock::now() + span_of(std::min(stretch_seconds,
+                                        options.checkpoint_seconds.value_or(stretch_seconds))));
     ensemble().advance(stretch);
     // Threads wait for each other at a pause, so slow steps get longer stretches.
     stretch_seconds = std::clamp(20 * seconds_since(stretch.pause), 0.1, 5.0);
@@ -253,7 +248,8 @@ void Run::save(const RunFolder& folder, DrawWriter& writer) {
   state_.seconds = seconds_since(origin_);
   state_.step_seconds = seconds_since(step_origin_);
   state_.ensemble = ensemble().save();
-  replace_file(folder.checkpoint(), encode_checkpoint(state_));
+  store_checkpoint(folder, state_,
+                   std::exchange(saved_evaluations_, tally().evaluations) != tally().evaluations);
   state_.ensemble = {};
   write_record(folder, "running");
 }

@@ -29,6 +29,8 @@ struct RunOptions {
   // Once it is set, the run saves itself and returns.
   const std::atomic<bool>* interrupted = nullptr;
   std::function<void(const Status&)> show = [](const Status&) {};
+  // By default two seconds, or longer where that would take over 5 % of the time.
+  std::optional<double> checkpoint_seconds = {};
 };
 
 class Run {
@@ -61,6 +63,7 @@ class Run {
   std::vector<std::string> warnings_;
   std::vector<std::unique_ptr<Ensemble>> ensembles_;  // for each step
   Checkpoint state_;
+  Index saved_evaluations_ = 0;       // at the last checkpoint
   std::optional<Summary> last_look_;  // at the current step
   // When the run and its current step would have begun, had they never been interrupted.
   Clock::time_point origin_, step_origin_;

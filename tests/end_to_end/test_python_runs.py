@@ -191,7 +191,8 @@ def test_an_interrupt_saves_the_run_and_it_resumes_to_the_unbroken_draws(geoplum
     assert geoplumb.draws("run") == geoplumb.draws("whole")
 
 
-def test_a_long_run_shows_progress_and_warns_if_it_has_not_converged(capsys):
+def test_a_long_run_shows_progress_and_warns_if_it_has_not_converged(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     steps = {"steps.0.max_seconds": 1.5, "steps.0.until_ess": 1e9}
     with pytest.warns(gp.GeoplumbWarning, match="NOT CONVERGED"):
         gp.run(gp.example("levelling"), overrides=steps | {"steps.0.thin": 50})

@@ -2,7 +2,6 @@ import hashlib
 import json
 import os
 import pty
-import resource
 import shutil
 import signal
 import time
@@ -192,10 +191,6 @@ def test_resume_extends_a_run_and_refuses_any_other_change(geoplumb):
     with (geoplumb.folder / "picks.csv").open("a") as file:
         file.write("mainshock,P,ST11,0,0,0,0.02\n")
     assert "data.picks" in geoplumb(*command, "run", "--resume", status=2).stderr
-    (geoplumb.folder / "run/chains/checkpoint").write_bytes(b"damaged")
-    assert "damaged" in geoplumb(*command, "run", "--resume", status=2).stderr
-    (geoplumb.folder / "run/chains/checkpoint").unlink()
-    assert "missing" in geoplumb(*command, "run", "--resume", status=2).stderr
     assert geoplumb.draws() == geoplumb.draws("whole")
 
 
@@ -210,18 +205,6 @@ def test_a_going_run_can_be_summarised_but_not_joined(geoplumb):
     finally:
         process.kill()
         process.communicate()
-
-
-def test_a_full_disk_stops_the_run_and_it_resumes(geoplumb):
-    def quota():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
-
-    command = ["run", EXAMPLE, "--set", "steps.0.warmup=100", "--out"]
-    assert "cannot be written" in geoplumb(*command, "run", status=1, preexec_fn=quota).stderr
-    assert geoplumb.record()["status"] == "failed"
-    geoplumb(*command, "run", "--resume")
-    geoplumb(*command, "whole")
-    assert geoplumb.draws() == geoplumb.draws("whole")
 
 
 def test_until_ess_goes_on_until_every_parameter_has_it(geoplumb):

@@ -120,7 +120,9 @@ class Result(Plots):
         return f"<geoplumb.Result in {self.folder}>\n{self.verdict}"
 
     def _repr_html_(self) -> str:
-        page = html.escape(self.report().read_text(encoding="utf-8"))
+        page = self.report().read_text(encoding="utf-8")
+        # Otherwise its links to sections would lead to the notebook's own address.
+        page = html.escape(page.replace("<head>", '<head><base href="about:srcdoc">', 1))
         return (
             '<iframe title="geoplumb report" sandbox="allow-scripts allow-downloads" '
             f'style="width: 100%; height: 720px; border: 0" srcdoc="{page}"></iframe>'

@@ -49,14 +49,17 @@ def run(
     shown = job.warnings()
     warn(shown)
 
-    folder = Path(tempfile.mkdtemp(prefix="geoplumb-") if out is None else out).absolute()
+    folder = (
+        Path(tempfile.mkdtemp(prefix="geoplumb-"), "run") if out is None else Path(out).absolute()
+    )
     session.call(execute, job, folder, resume, overwrite, progress)
     result = Result(folder, session)
     if out is None:
-        weakref.finalize(result, remove_unless_forked, folder, os.getpid())
+        weakref.finalize(result, remove_unless_forked, folder.parent, os.getpid())
     warn(job.warnings()[len(shown) :])
     if not result.converged and result.record["method"] == "chain":
-        warn([result.verdict])
+        again = "resume=True" if out else "a folder as out and then resume=True"
+        warn([result.verdict.replace("--resume", again)])
     return result
 
 
@@ -75,9 +78,17 @@ def execute(job: _core.Job, folder: Path, resume: bool, overwrite: bool, progres
         except BaseException as error:
             future.set_exception(error)
 
+    # A log of days stays short.
+    interval = 0.1 if sys.stderr.isatty() or "ipykernel" in sys.modules else 60
     form = "{percentage:3.0f}% |{bar:20}| {desc}"
     with tqdm(
-        total=1, bar_format=form, leave=False, delay=0.5, miniters=0, disable=not progress
+        total=1,
+        bar_format=form,
+        leave=False,
+        delay=0.5,
+        miniters=0,
+        mininterval=interval,
+        disable=not progress,
     ) as bar:
         try:
             threading.Thread(target=work, name="geoplumb", daemon=True).start()
