@@ -3,6 +3,7 @@ project(geoplumb VERSION 0.1.0 LANGUAGES C CXX)
 
 option(GEOPLUMB_TESTS "Build the tests and benchmarks" OFF)
 option(GEOPLUMB_PYTHON "Build the Python package too" OFF)
+option(GEOPLUMB_SANITIZE "With clang: sanitizers, and coverage for the fuzzer" OFF)
 option(GEOPLUMB_WARNINGS_AS_ERRORS "Stop at any compiler warning" OFF)
 option(GEOPLUMB_UNITY "Compile the files of a folder as one, which is over twice as fast" ON)
 
@@ -26,6 +27,12 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
 endif()
 if(GEOPLUMB_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
+endif()
+
+if(GEOPLUMB_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -gline-tables-only
+    -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
 endif()
 
 function(geoplumb_compile_by_folder)

@@ -3,6 +3,7 @@ find_package(rapidcheck REQUIRED)
 
 add_subdirectory(test_plugins)
 add_subdirectory(benchmarks)
+add_subdirectory(fuzz)
 add_subdirectory(sdk)
 
 add_executable(unit_tests

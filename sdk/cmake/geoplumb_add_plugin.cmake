@@ -72,8 +72,9 @@ function(geoplumb_add_plugin target)
 
   target_include_directories(${target} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
   target_compile_definitions(${target} PRIVATE GEOPLUMB_PLUGIN_NAME="${name}")
-  target_link_options(${target} PRIVATE
-    "LINKER:--version-script=${package}/plugin.map" "LINKER:--no-undefined")
+  # Clang leaves the sanitizers' functions for the program to supply.
+  target_link_options(${target} PRIVATE "LINKER:--version-script=${package}/plugin.map"
+    "$<$<NOT:$<BOOL:${GEOPLUMB_SANITIZE}>>:LINKER:--no-undefined>")
   set_target_properties(${target} PROPERTIES
     PREFIX "" SUFFIX "" OUTPUT_NAME "${library}"
     LIBRARY_OUTPUT_DIRECTORY "${folder}"

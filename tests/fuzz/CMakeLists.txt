@@ -1,0 +1,13 @@
+add_executable(fuzzer fuzzer.cpp)
+target_link_libraries(fuzzer PRIVATE geoplumb_files)
+target_compile_definitions(fuzzer PRIVATE PLUGIN_FOLDER="${GEOPLUMB_PLUGIN_OUTPUT_DIRECTORY}")
+if(GEOPLUMB_SANITIZE)
+  target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+  foreach(target geoplumb_core geoplumb_files formula)
+    target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
+  endforeach()
+  add_dependencies(fuzzer formula)
+else()
+  # It only gives clang-tidy its flags.
+  set_target_properties(fuzzer PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
