@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <boost/algorithm/string/join.hpp>
+#include <boost/algorithm/string/split.hpp>
 
 #include "core/posterior/gradient_check.hpp"
 #include "core/posterior/memory_plan.hpp"
@@ -16,7 +17,12 @@ namespace {
 void print_sizes(const Study& study) {
   const Graph& graph = study.problem.graph;
   std::vector<std::vector<std::string>> rows;
-  for (const DataFile& file : study.files) rows.push_back({"data", file.name, file.content});
+  for (const DataFile& file : study.files) {
+    std::vector<std::string> lines;
+    boost::split(lines, file.content, [](char c) { return c == '\n'; });
+    rows.push_back({"data", file.name, lines[0]});
+    for (std::size_t k = 1; k < lines.size(); ++k) rows.push_back({"", "", "  " + lines[k]});
+  }
   for (const Parameter* each : graph.point_order()) {
     rows.push_back({"parameter", each->name, describe(each->value.shape)});
   }

@@ -1,15 +1,16 @@
-// Tables as text. Cells are separated by commas, semicolons, tabs or spaces, and may be quoted.
-// Empty lines and lines that start with # are skipped.
+// Single cells of text tables: reading a number, and writing cells that read back unchanged.
 #pragma once
+
+#include <optional>
 
 #include "core/values/value.hpp"
 
 namespace geoplumb {
 
-// NaN for a missing value, and nothing for text.
+// With a decimal point. NaN for a missing value, and nothing for text.
 std::optional<double> parse_number(std::string_view cell);
 
-// A table, if the first row or `names` gives the columns' names; otherwise an array.
+// tables::parse_text_table, with everything but the columns' names detected.
 Value parse_csv(std::string_view text, const std::string& file, std::vector<std::string>& warnings,
                 const std::vector<std::string>& names = {});
 

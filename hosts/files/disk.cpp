@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "core/errors.hpp"
+#include "hosts/files/large_pages.hpp"
 
 namespace geoplumb {
 
@@ -51,7 +52,7 @@ void File::read_at(std::int64_t offset, std::span<std::byte> bytes) const {
 
 std::string File::read_all() {
   std::string content;
-  content.reserve(size());
+  reserve_in_large_pages(content, size());
   std::array<char, 1 << 16> buffer{};
   while (const ssize_t count = read(descriptor_, buffer.data(), buffer.size())) {
     if (count < 0 && errno != EINTR) fail(false);

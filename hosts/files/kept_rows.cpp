@@ -5,9 +5,11 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 #include "core/document/spelling.hpp"
 #include "hosts/files/csv.hpp"
+#include "hosts/files/tables/spelled_number.hpp"
 
 namespace geoplumb {
 namespace {
@@ -53,11 +55,14 @@ void take_rows(Value& column, const std::vector<Index>& rows) {
   column.numbers = std::make_shared<const Numbers>(std::move(numbers));
   if (!column.cells) return;
   auto cells = std::make_shared<Cells>();
-  column.first_text_row = -1;
+  const bool has_text = std::exchange(column.first_text_row, -1) >= 0;
   for (Index k = 0; k < std::ssize(rows); ++k) {
     const std::string_view cell = (*column.cells)[rows[k]];
     cells->push(cell);
-    if (column.first_text_row < 0 && !parse_number(cell)) column.first_text_row = k;
+    if (has_text && column.first_text_row < 0 && std::isnan((*column.numbers)[k]) &&
+        tables::kind_of(cell) != tables::CellKind::missing && !parse_number(cell)) {
+      column.first_text_row = k;
+    }
   }
   column.cells = std::move(cells);
 }

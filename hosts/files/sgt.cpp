@@ -147,6 +147,10 @@ class SgtReader {
     const std::size_t width = header.headings.size();
     require_width(width);
     sensor_line_ = header.line;
+    for (const char* name : {"elevation", "elev", "height", "h", "topo"}) {
+      const Index column = header.find(name);
+      if (column >= 0 && header.find("z") < 0) header.headings[column].name = "z";
+    }
     lists_z_ = header.find("z") >= 0;
     for (const Heading& heading : header.headings) {
       if (heading.name == "x" || heading.name == "y" || heading.name == "z") continue;
@@ -154,7 +158,8 @@ class SgtReader {
                        heading.text),
            header.line);
     }
-    const UnitDivisors units{{"m", 1}, {"cm", 100}, {"mm", 1000}};
+    const UnitDivisors units{
+        {"m", 1}, {"cm", 100}, {"mm", 1000}, {"km", 0.001}, {"ft", 1 / 0.3048}};
     constexpr std::array names{"x", "y", "z"};
     for (Index sensor = 0; sensor < section_.count; ++sensor) {
       if (sensor > 0) next_row(sensor, width);

@@ -9,6 +9,8 @@ namespace geoplumb {
 
 // `file` names the file in errors.
 std::string decode_text(std::string_view bytes, const std::string& file);
+// An empty `encoding` is detected, and set.
+std::string decode_text(std::string_view bytes, const std::string& file, std::string& encoding);
 // Nothing if the bytes are not valid in that encoding.
 std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding);
 

@@ -124,6 +124,7 @@ def test_a_doubtful_table_is_not_read_in_silence(geoplumb, text, observed, words
     ("text", "words"),
     [
         ("event,x,z\n1,0,0\n1.0,5,0\n", '"1" and "1.0" count as different labels'),
+        ("event,x,z\nmain,0,0\nMain.,5,0\n", '"main" and "Main." count as different labels'),
         ("event,wave,x,z\na,P,0,0\na,S,0,0\nb,P,0,0\n", "all picks count as P"),
     ],
 )

@@ -78,6 +78,8 @@ def test_field_files_are_read_whole(geoplumb, data, name, rows, warnings):
         "3\n# x y z\n0 0 10\n2 0 11\n5 0 9.5\n" + PICKS,
         SENSORS.replace("#x y", "#x y z") + PICKS,
         SENSORS.replace("#x y\n", "") + PICKS,
+        SENSORS.replace("#x y", "#x h/m") + PICKS,
+        "3\n#x/km elevation\n0 10\n0.002 11\n0.005 9.5\n" + PICKS,
         "3\n#x/mm y/m\n0 10\n2000 11\n5000 9.5\n2\n#s g t/(ms)\n1 2 4\n3.0 1 11\n",
     ],
 )

@@ -1,0 +1,27 @@
+// Gives a table's columns the names and units that plugins take, whichever format it came from.
+#pragma once
+
+#include "hosts/files/tables/options.hpp"
+#include "hosts/files/tables/vocabulary.hpp"
+
+namespace geoplumb::tables {
+
+// The entry's "columns" renames between the two steps, so that it can use a name without its unit.
+class Headings {
+ public:
+  // Takes the units out of the columns' names. `entry` is the pipeline's, and must outlive this.
+  Headings(Value& table, const Node& entry);
+  // Converts units, and adds the standard names beside the file's own.
+  void standardise(Value& table, Account& account) const;
+
+ private:
+  void convert_units(Value& table, Account& account) const;
+
+  const Node& entry_;
+  std::vector<std::string> units_;  // of each column
+};
+
+// Whether two parts of a table are one column under two names.
+bool is_same_column(const Value& one, const Value& other);
+
+}  // namespace geoplumb::tables
