@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/case_conv.hpp>
 #include <boost/algorithm/string/join.hpp>
 #include <cmath>
 
@@ -16,20 +17,38 @@ namespace {
 
 using Type = Field::Type;
 
-// Joining two exports can leave one event as both 1 and 1.0.
+// Without letter case, and without the spaces and marks at its end.
+std::string bare_label(const std::string& label) {
+  return boost::to_lower_copy(label.substr(0, label.find_last_not_of(" .,;") + 1));
+}
+
+// Joining two exports can leave one event as both 1 and 1.0, and typing as both "A" and "a.".
 void warn_of_twin_labels(const Value& column, const Value& labels,
                          std::vector<std::string>& warnings) {
-  std::map<double, double> first_code;
+  std::map<double, Index> by_number;
+  std::map<std::string, Index> by_text;
+  std::vector<bool> is_seen(labels.texts.size());
   for (Index row = 0; row < std::ssize(*labels.numbers); ++row) {
-    const double number = (*column.numbers)[row], code = (*labels.numbers)[row];
-    if (!(std::abs(number) < 0x1p53)) continue;
-    const double other = first_code.try_emplace(number, code).first->second;
+    const double number = (*column.numbers)[row];
+    const auto code = static_cast<Index>((*labels.numbers)[row]);
+    if (is_seen[code]) continue;
+    is_seen[code] = true;
+    const Index other =
+        std::abs(number) < 0x1p53
+            ? by_number.try_emplace(number, code).first->second
+            : by_text.try_emplace(bare_label(labels.texts[code]), code).first->second;
     if (other == code) continue;
     return warnings.push_back(labels.place.describe(
-        fmt::format("\"{}\" and \"{}\" count as different labels ({}).",
-                    labels.texts[static_cast<Index>(other)], labels.texts[static_cast<Index>(code)],
-                    column.locate(row))));
+        fmt::format("\"{}\" and \"{}\" count as different labels ({}).", labels.texts[other],
+                    labels.texts[code], column.locate(row))));
   }
+}
+
+// From one axis's unit of length to another's; 1 unless both are known.
+double length_factor(const Axis& from, const Axis& to) {
+  const std::map<std::string, double> metres{{"m", 1}, {"km", 1000}, {"cm", 0.01}, {"ft", 0.3048}};
+  const bool known = metres.contains(from.unit) && metres.contains(to.unit);
+  return known ? metres.at(from.unit) / metres.at(to.unit) : 1;
 }
 
 // Binds one plugin's inputs.
@@ -222,15 +241,31 @@ Value InputBinder::on_grid(const Value& value, const Value& grid) {
   for (std::size_t back = 1; back <= value.shape.size(); ++back) {
     const Axis& own = value.shape[value.shape.size() - back];
     const Axis& wanted = grid.shape[grid.shape.size() - back];
+    if (own.name == "y" && wanted.name == "z" && own.length > 1) {
+      value.place.refuse(fmt::format(
+          "has the axis y where \"{}\" has z.\nIf a file's y is depth or elevation, say which with "
+          "its \"axes\".",
+          grid.texts[0]));
+    }
     if (own.coordinates.size() < 2) continue;
-    const double slack = 1e-6 * (wanted.coordinates[1] - wanted.coordinates[0]);
-    const auto close = [&](double one, double other) { return std::abs(one - other) <= slack; };
+    // Files often keep coordinates in single precision.
+    const double slack = 1e-3 * (wanted.coordinates[1] - wanted.coordinates[0]);
+    const double factor = length_factor(own, wanted);
+    const auto close = [&](double one, double other) {
+      return std::abs(one * factor - other) <= slack;
+    };
     if (std::ranges::equal(own.coordinates, wanted.coordinates, close)) continue;
+    const auto unit = [&](const Axis& axis) {
+      return own.unit == wanted.unit || axis.unit.empty() ? "" : " " + axis.unit;
+    };
     value.place.refuse(fmt::format(
-        "lies on another grid: its {} runs from {} to {}, and {} of \"{}\" from {} to {}.\n"
-        "Use one grid, or interpolate.",
-        own.name, own.coordinates.front(), own.coordinates.back(), wanted.name, grid.texts[0],
-        wanted.coordinates.front(), wanted.coordinates.back()));
+        "lies on another grid: its {} runs from {} to {}{}, and {} of \"{}\" from {} to {}{}.\n"
+        "Use one grid, or interpolate.{}",
+        own.name, own.coordinates.front(), own.coordinates.back(), unit(own), wanted.name,
+        grid.texts[0], wanted.coordinates.front(), wanted.coordinates.back(), unit(wanted),
+        wanted.unit.empty() && !own.unit.empty()
+            ? " If only the units differ, give the grid its \"unit\"."
+            : ""));
   }
   return result;
 }

@@ -6,6 +6,7 @@
 #include "core/document/node.hpp"
 #include "core/values/shape.hpp"
 #include "hosts/files/disk.hpp"
+#include "hosts/files/grids/hdf5_lock.hpp"
 
 namespace geoplumb {
 
@@ -39,6 +40,7 @@ class Hdf5Matrix {
   void check(std::int64_t status) const;
   std::int64_t create_dataset(const char* name, Index columns) const;
 
+  std::unique_lock<std::recursive_mutex> lock_{hdf5_lock()};
   fs::path path_;
   Replacement replacement_;
   Index rows_, width_, height_, written_ = 0;

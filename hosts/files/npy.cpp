@@ -10,6 +10,7 @@
 
 #include "core/document/json.hpp"
 #include "core/errors.hpp"
+#include "hosts/files/limits.hpp"
 #include "hosts/files/stored_number.hpp"
 #include "hosts/files/text.hpp"
 
@@ -53,7 +54,7 @@ class ElementType {
     const long count = code.size() > 2 ? std::strtol(code.c_str() + 2, nullptr, 10) : 0;
     width = std::clamp<Index>(count, 0, 1 << 20) * (kind_ == 'U' ? 4 : 1);
     const bool whole = (kind_ == 'i' || kind_ == 'u' || kind_ == 'b') && width <= 8;
-    const bool real = kind_ == 'f' && (width == 4 || width == 8);
+    const bool real = kind_ == 'f' && (width == 2 || width == 4 || width == 8);
     if (width == 0 || !(whole || real || is_text() || is_padding())) {
       refuse(file, fmt::format("the NumPy type \"{}\" cannot be read.\nSave real numbers, as with "
                                "array.astype(float), or use a CSV file.",
@@ -167,6 +168,9 @@ StoredArray split_header(std::string_view bytes, const std::string& file) {
   for (const Node& extent : stored.header.at("shape").items()) {
     stored.shape.push_back({"", extent.integer()});
   }
+  if (stored.shape.size() > most_stored_axes) {
+    refuse(file, fmt::format("the array has more than {} axes.", most_stored_axes));
+  }
   return stored;
 }
 
@@ -192,6 +196,21 @@ Value parse_npy(std::string_view bytes, const std::string& file, EmptyArray empt
   const Node& type = header.at("descr");
   if (type.is_list()) return read_table(type, shape, data, file);
   return read_array({type, file}, shape, header.at("fortran_order").flag(), data, file);
+}
+
+Shape parse_npy_shape(std::string_view bytes, const std::string& file) {
+  return split_header(bytes, file).shape;
+}
+
+Value parse_npy_or_labels(std::string_view bytes, const std::string& file) {
+  const auto [header, shape, data] = split_header(bytes, file);
+  const Node& type = header.at("descr");
+  if (type.is_list() || shape.size() != 1 || !ElementType(type, file).is_text()) {
+    return parse_npy(bytes, file);
+  }
+  Node fields = Node::list();
+  fields.push(Node::list(std::vector<Node>{"", type}));
+  return read_table(fields, shape, data, file).parts[0];
 }
 
 std::string parse_npy_text(std::string_view bytes, const std::string& file) {

@@ -13,6 +13,16 @@ double from_ibm(std::uint64_t bits) {
   return (bits >> 31) != 0 ? 0 - size : size;
 }
 
+double from_half(std::uint64_t bits) {
+  const int exponent = static_cast<int>((bits >> 10) & 0x1f);
+  const auto fraction = static_cast<double>(bits & 0x3ff);
+  const double size = exponent == 0     ? std::ldexp(fraction, -24)
+                      : exponent < 0x1f ? std::ldexp(1024 + fraction, exponent - 25)
+                      : fraction == 0   ? HUGE_VAL
+                                        : std::nan("");
+  return (bits >> 15) != 0 ? -size : size;
+}
+
 }  // namespace
 
 std::uint64_t StoredNumber::bits(const char* bytes) const {
@@ -34,6 +44,7 @@ double StoredNumber::decode(const char* bytes) const {
   const std::uint64_t all = bits(bytes);
   if (kind == Kind::unsigned_integer) return static_cast<double>(all);
   if (kind == Kind::ibm_float) return from_ibm(all);
+  if (width == 2) return from_half(all);
   return width == 8 ? std::bit_cast<double>(all)
                     : std::bit_cast<float>(static_cast<std::uint32_t>(all));
 }

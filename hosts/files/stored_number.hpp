@@ -20,7 +20,7 @@ struct StoredNumber {
   double wildness(std::string_view numbers) const;
 
   Kind kind = Kind::ieee_float;
-  int width = 4;  // bytes: up to 8 for an integer, 4 or 8 for IEEE, 4 for IBM
+  int width = 4;  // bytes: up to 8 for an integer, 2, 4 or 8 for IEEE, 4 for IBM
   std::endian order = std::endian::little;
 };
 

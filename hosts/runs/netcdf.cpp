@@ -4,13 +4,12 @@
 #include <fmt/core.h>
 #include <netcdf.h>
 
-#include <mutex>
-
 #include <algorithm>
 #include <numeric>
 #include <set>
 
 #include "core/errors.hpp"
+#include "hosts/files/grids/hdf5_lock.hpp"
 #include "hosts/installation/version.hpp"
 
 namespace geoplumb {
@@ -144,9 +143,7 @@ void write_constants(const Dataset& file, const char* name, const std::vector<Va
 }  // namespace
 
 void write_posterior(const RunFolder& folder, const DrawReader& reader) {
-  // The library is not safe for threads, and a host may have several runs.
-  static std::mutex library;
-  const std::scoped_lock lock(library);
+  const std::scoped_lock lock(hdf5_lock());
   const Layout& layout = reader.layout();
   const Shape leading{{"chain", layout.chains}, {"draw", reader.draws()}};
   Replacement replacement(folder.posterior());

@@ -147,7 +147,7 @@ def test_a_plain_archive_gives_its_only_array_or_the_one_named(geoplumb):
     assert "several arrays: wide, square" in check(geoplumb, "two.npz", status=2)
     assert '"square"' in check(geoplumb, {"file": "two.npz", "variable": "sqare"}, status=2)
     entry = {"file": geoplumb.write("1 2", "a.txt"), "variable": "x"}
-    assert "only a .npz file has variables" in check(geoplumb, entry, status=2)
+    assert "GSLIB files have variables" in check(geoplumb, entry, status=2)
 
 
 def test_a_damaged_or_foreign_archive_is_refused(geoplumb):
@@ -160,4 +160,4 @@ def test_a_damaged_or_foreign_archive_is_refused(geoplumb):
     assert "cannot be unpacked" in check(geoplumb, "a.npz", status=2)
     with zipfile.ZipFile(geoplumb.folder / "a.xlsx", "w") as workbook:
         workbook.writestr("xl/workbook.xml", "")
-    assert "workbooks cannot be read" in check(geoplumb, "a.xlsx", status=2)
+    assert "not an .xlsx workbook" in check(geoplumb, "a.xlsx", status=2)
