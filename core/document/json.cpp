@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 namespace geoplumb {
@@ -9,6 +10,9 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 constexpr std::size_t deepest_nesting = 64;
+// An object is searched key by key, and each value keeps the path of keys that leads to it.
+constexpr std::size_t most_keys = 10'000, longest_key = 1000;
+constexpr std::ptrdiff_t most_json_values = 20'000'000;
 
 // The parser does not tell its handler where it is, so the text's iterator does.
 struct Lines {
@@ -60,6 +64,15 @@ class TreeBuilder final : public nlohmann::json_sax<Json> {
   bool key(std::string& text) override {
     key_ = std::move(text);
     key_line_ = line();
+    const Node& object = *open_.back();
+    if (key_.size() > longest_key) {
+      object.refuse(
+          fmt::format("a key here has more than {} characters.\nShorten it.", longest_key));
+    }
+    if (object.members().size() >= most_keys) {
+      object.refuse(fmt::format(
+          "this has more than {} keys.\nPut like values into one array or table.", most_keys));
+    }
     return true;
   }
 
@@ -72,6 +85,11 @@ class TreeBuilder final : public nlohmann::json_sax<Json> {
     const char* advice = "Check the commas, quotes and brackets here and on the line before.";
     if (says("unexpected '}'; expected string") || says("unexpected ']'; expected '['")) {
       advice = "Remove the comma before it.";
+    }
+    if (says("invalid") && (cause.ends_with(" N'") || cause.ends_with("[N'") ||
+                            cause.ends_with(" I'") || cause.ends_with("-I'"))) {
+      advice =
+          "JSON has no NaN, None or Infinity. Write null for a missing value or an open bound.";
     }
     if (says("after backslash")) advice = "Write each \\ in a path as /.";
     Place place = open_.empty() ? root_ : open_.back()->place;
@@ -129,6 +147,10 @@ Json convert(const Node& node) {
 }  // namespace
 
 Node parse_json(std::string_view text, const Place& root) {
+  if (std::ranges::count(text, ',') >= most_json_values) {
+    root.refuse(fmt::format("this holds more than {} values.\nPut large arrays into data files.",
+                            most_json_values));
+  }
   Lines lines;
   TreeBuilder builder(root, lines);
   Json::sax_parse(CountingIterator{text.data(), &lines},

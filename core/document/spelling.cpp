@@ -37,7 +37,12 @@ std::size_t edit_distance(const std::string& from, const std::string& to) {
 std::string suggest(const std::string& name, const std::vector<std::string>& known,
                     const std::string& what) {
   if (known.empty()) return fmt::format("There are no {}.", what);
-  const auto distance = [&](const std::string& other) { return edit_distance(name, other); };
+  // The cost is the product of the lengths, and nobody types a name this long.
+  constexpr std::size_t longest_typed = 200;
+  const auto distance = [&](const std::string& other) {
+    const std::size_t longer = std::max(name.size(), other.size());
+    return longer > longest_typed ? longer : edit_distance(name, other);
+  };
   const std::string& nearest = *std::ranges::min_element(known, {}, distance);
   if (3 * distance(nearest) <= std::max(name.size(), nearest.size())) {
     return fmt::format("Did you mean \"{}\"?", nearest);

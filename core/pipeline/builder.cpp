@@ -26,6 +26,9 @@ namespace {
 
 using NodeKind = Graph::Node::Kind;
 
+// Each link takes room on the stack.
+constexpr std::size_t longest_chain_of_references = 200;
+
 void compute_once(ForwardModel& model, bool has_gaps, Value& outputs) {
   std::vector<Numbers> arrays;
   std::vector<double*> list;
@@ -126,6 +129,12 @@ class Builder {
           fmt::format("these depend on each other in a cycle: {} -> {}.\n"
                       "Remove one of the references.",
                       boost::join(std::vector(first, open_.end()), " -> "), name));
+    }
+    if (open_.size() >= longest_chain_of_references) {
+      user.refuse(
+          fmt::format("\"{}\" starts a chain of more than {} names that each refer to a later "
+                      "one.\nPut each before those that use it.",
+                      open_.front(), longest_chain_of_references));
     }
     std::vector<std::string> names;
     for (const std::string_view section : sections) {

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "core/pipeline/sizes.hpp"
+
 namespace geoplumb {
 namespace {
 
@@ -37,6 +39,8 @@ Value read_grid(const Node& entry, const Assembly& assembly) {
       entry.at("shape").refuse(fmt::format("that is more than {} nodes.", most_nodes));
     }
   }
+  require_memory(grid.size() * std::ssize(names) * Index{sizeof(double)}, entry.at("shape").place,
+                 "Use a smaller or coarser grid.");
   const Numbers origin = for_each_axis(entry.at("origin"), grid.shape, assembly);
   const Numbers spacing = for_each_axis(entry.at("spacing"), grid.shape, assembly);
   for (std::size_t k = 0; k < names.size(); ++k) {

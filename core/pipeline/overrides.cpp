@@ -12,6 +12,8 @@
 namespace geoplumb {
 namespace {
 
+constexpr std::size_t most_keys_in_path = 64;
+
 // Puts `value` under the key, unless `keep` is set and something is there.
 Node& put(Node& parent, const std::string& key, Node value, bool keep) {
   const Place& place = value.place;
@@ -42,6 +44,9 @@ void apply_override(Node& pipeline, const std::string& assignment) {
   boost::split(keys, assignment.substr(0, equals), boost::is_any_of("."));
   if (equals == std::string::npos || std::ranges::any_of(keys, &std::string::empty)) {
     place.refuse(fmt::format("\"{}\" is not of the form path.to.key=value.", assignment));
+  }
+  if (keys.size() > most_keys_in_path) {
+    place.refuse(fmt::format("the path has more than {} keys.", most_keys_in_path));
   }
   if (keys[0] == "steps") add_default_steps(pipeline);
 

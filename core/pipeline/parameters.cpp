@@ -6,12 +6,14 @@
 #include <numeric>
 #include <set>
 
+#include "core/pipeline/sizes.hpp"
 #include "core/posterior/prior_instance.hpp"
 
 namespace geoplumb {
 namespace {
 
 constexpr Index most_elements = 1'000'000'000;
+constexpr std::size_t most_parameter_axes = 16;
 
 Axis read_axis(const Node& node, const Assembly& assembly) {
   if (node.is_number()) return {"", node.integer(1, most_elements)};
@@ -46,6 +48,10 @@ Shape read_shape(const Node& node, const Assembly& assembly) {
           "[[\"x\", \"z\"]].");
     }
     std::ranges::copy(axes_of(item), std::back_inserter(shape));
+    if (shape.size() > most_parameter_axes) {
+      node.refuse(fmt::format("that is more than {} axes.\nA shape lists lengths, not values.",
+                              most_parameter_axes));
+    }
     if (size_of(shape) > most_elements) {
       node.refuse(fmt::format("that is more than {} unknowns.", most_elements));
     }
@@ -136,6 +142,8 @@ std::shared_ptr<const Numbers> values_for(const Parameter& parameter, const Valu
 Value add_parameter(const Node& entry, const Assembly& assembly) {
   const Node* shape_node = entry.find("shape");
   const Shape shape = shape_node ? read_shape(*shape_node, assembly) : Shape();
+  // Its two limits, its values and their gradient.
+  require_memory(4 * size_of(shape) * Index{sizeof(double)}, entry.place, "Use fewer unknowns.");
   Parameter parameter;
   parameter.name = entry.key();
   parameter.unit = entry.text_or("unit");

@@ -8,11 +8,14 @@
 namespace geoplumb {
 namespace {
 
+constexpr std::size_t longest_formula = 1'000'000;
+
 // The name, with its part if it has one, that starts the text.
 std::string_view leading_name(std::string_view text) {
   const auto name_end = [&](std::size_t begin) {
     std::size_t end = begin;
-    while (end < text.size() && is_name(text.substr(begin, end + 1 - begin))) ++end;
+    const auto is_later_digit = [&] { return end > begin && text[end] >= '0' && text[end] <= '9'; };
+    while (end < text.size() && (is_later_digit() || is_name(text.substr(end, 1)))) ++end;
     return end;
   };
   const std::size_t end = name_end(0);
@@ -64,6 +67,12 @@ bool is_plain_reference(std::string_view text) {
 
 Value formula_input(const Node& formula, const Assembly& assembly) {
   const std::string_view text = formula.text();
+  if (text.size() > longest_formula) {
+    formula.refuse(
+        fmt::format("the formula has more than {} characters.\nPut its numbers into a data file, "
+                    "or split it into \"derived\" values.",
+                    longest_formula));
+  }
   const auto resolve = [&](std::string_view name) {
     Node reference("@" + std::string(name));
     reference.place = formula.place;

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "core/document/spelling.hpp"
+#include "hosts/files/limits.hpp"
 #include "hosts/files/stored_number.hpp"
 
 namespace geoplumb {
@@ -40,6 +41,9 @@ StoredNumber read_raw_type(const Node& options) {
 Shape read_raw_shape(const Node& lengths) {
   if (!lengths.is_list()) return {{"", lengths.integer(1)}};
   if (lengths.items().empty()) lengths.refuse("the list is empty.");
+  if (lengths.items().size() > most_stored_axes) {
+    lengths.refuse(fmt::format("that is more than {} axes.", most_stored_axes));
+  }
   Shape shape;
   for (const Node& length : lengths.items()) shape.push_back({"", length.integer(1)});
   return shape;

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "core/errors.hpp"
+#include "hosts/files/limits.hpp"
 
 namespace geoplumb {
 
@@ -14,7 +15,7 @@ bool is_zip(std::string_view bytes) {
 }
 
 ZipArchive::ZipArchive(std::string_view bytes, std::string file)
-    : file_(std::move(file)), archive_(nullptr, zip_discard) {
+    : file_(std::move(file)), packed_size_(bytes.size()), archive_(nullptr, zip_discard) {
   zip_error_t error;
   zip_error_init(&error);
   zip_source_t* source = zip_source_buffer_create(bytes.data(), bytes.size(), 0, &error);
@@ -34,7 +35,22 @@ std::vector<std::string> ZipArchive::members() const {
   return names;
 }
 
+std::uint64_t ZipArchive::size(const std::string& member) const {
+  zip_stat_t status;
+  return zip_stat(archive_.get(), member.c_str(), 0, &status) == 0 ? status.size : 0;
+}
+
 std::string ZipArchive::read(const std::string& member) const {
+  const std::uint64_t stated = size(member);
+  require_credible_size(static_cast<double>(stated), packed_size_,
+                        fmt::format("{}: \"{}\"", file_, member));
+  std::string content = read_start(member, stated + 1);
+  if (content.size() <= stated) return content;
+  throw InputError(
+      fmt::format("{}: \"{}\" cannot be unpacked (it is longer than stated).", file_, member));
+}
+
+std::string ZipArchive::read_start(const std::string& member, std::size_t count) const {
   const auto failure = [&](const char* cause) {
     return InputError(fmt::format("{}: \"{}\" cannot be unpacked ({}).", file_, member, cause));
   };
@@ -44,9 +60,9 @@ std::string ZipArchive::read(const std::string& member) const {
   // The size in the directory may be damaged, and only the read that finds the end tests the CRC.
   std::string content;
   std::array<char, 1 << 16> buffer{};
-  while (const zip_int64_t count = zip_fread(stream.get(), buffer.data(), buffer.size())) {
-    if (count < 0) throw failure(zip_file_strerror(stream.get()));
-    content.append(buffer.data(), count);
+  while (const zip_int64_t got = zip_fread(stream.get(), buffer.data(), buffer.size())) {
+    if (got < 0) throw failure(zip_file_strerror(stream.get()));
+    if (content.append(buffer.data(), got).size() >= count) break;
   }
   return content;
 }
