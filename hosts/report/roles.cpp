@@ -14,14 +14,6 @@ bool is_general(std::string_view unit) {
 
 }  // namespace
 
-const Value* input_with_role(const Model& model, std::string_view role) {
-  for (const Field& field : model.binding->plugin().manifest.inputs) {
-    const Value* input = field.role == role ? model.binding->inputs().part(field.name) : nullptr;
-    if (input) return input;
-  }
-  return nullptr;
-}
-
 std::vector<Point> points_of(const Value* table, const std::string& prefix) {
   if (!table || table->kind != Value::Kind::table) return {};
   std::vector<Point> points;

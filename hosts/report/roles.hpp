@@ -4,12 +4,9 @@
 #include <array>
 #include <map>
 
-#include "core/posterior/graph.hpp"
+#include "hosts/runs/slips/meanings.hpp"
 
 namespace geoplumb::report {
-
-// Null if the model was given none.
-const Value* input_with_role(const Model& model, std::string_view role);
 
 // x, y and z. One that a table lacks is 0.
 using Point = std::array<double, 3>;

@@ -1,5 +1,7 @@
 """Mistakes that leave a pipeline valid, and what a run then says or does."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -60,3 +62,88 @@ def test_ground_above_the_whole_grid_gets_a_warning(geoplumb):
         "models": {"m": {"plugin": "eikonal", "grid": "@mesh", "velocity": 1, **sensors}},
     }
     assert "the ground is above grid" in geoplumb("check", geoplumb.write(pipeline)).stderr
+
+
+OFFSETS = np.arange(4.0, 44, 4)
+TIMES = OFFSETS / 1500
+
+
+def refraction(geoplumb, times=TIMES, offsets=OFFSETS):
+    rows = "".join(f"0,0,{x},0,{time}\n" for x, time in zip(offsets, times, strict=True))
+    geoplumb.write("source_x,source_z,receiver_x,receiver_z,time\n" + rows, "picks.csv")
+    rays = {"plugin": "straight_rays", "grid": "@mesh", "velocity": "@v", "survey": "@picks"}
+    return geoplumb.write(
+        {
+            "data": {"picks": "picks.csv"},
+            "grids": {"mesh": {"spacing": 2, "shape": [22, 6], "unit": "m"}},
+            "parameters": {"v": {"prior": uniform(500, 3000), "unit": "m/s"}},
+            "models": {"rays": rays},
+            "observations": {"o": observe("@rays.time", "@picks.time", 0.001)},
+            "steps": [{"plugin": "nuts", "draws": 10, "warmup": 10}],
+        }
+    )
+
+
+def warnings_with(geoplumb, pipeline, changes):
+    words = [f"--set={key}={json.dumps(value)}" for key, value in changes.items()]
+    return geoplumb("check", pipeline, *words).stderr
+
+
+@pytest.mark.parametrize(
+    ("picks", "changes", "words"),
+    [
+        ({"times": TIMES * 1e3}, {}, ["times larger", "in ms", '"scale": {"time": 0.001}']),
+        ({"times": TIMES * 1e9}, {}, ["in ns", '{"time": 1e-09}']),
+        ({"times": -TIMES}, {}, ["opposite sign", '{"time": -1}']),
+        ({"times": [0, 0, *TIMES[2:]]}, {}, ["2 of 10 times are zero", "picks.csv:2"]),
+        ({"times": [*TIMES[:9], -999]}, {}, ["1 of 10 data are far outside", "picks.csv:11"]),
+        ({"times": TIMES + 0.3}, {}, ["data are far outside", "zero level"]),
+        ({"offsets": OFFSETS / 1e3}, {}, ["all lie within 0.04", '"scale" of 1000']),
+        ({}, {"parameters.v.prior": uniform(0.5, 3)}, ["times smaller", "km/s"]),
+        ({}, {"parameters.v.unit": "km/s"}, ['"v" is in km/s, but "mesh" is in m']),
+        ({}, {"observations.o.unit": "ms"}, ['"o" is in ms, but "v" is in m/s']),
+        ({}, {"observations.o.noise.sd": 1}, ["o.noise: the noise is about", "in ms"]),
+        ({}, {"grids.mesh.origin": [0, -10]}, ["at the bottom of grid", "z = 0,"]),
+    ],
+)
+def test_a_classic_slip_is_named_with_its_fix(geoplumb, picks, changes, words):
+    warnings = warnings_with(geoplumb, refraction(geoplumb, **picks), changes)
+    assert [word for word in words if word not in warnings] == [], warnings
+
+
+@pytest.mark.parametrize(
+    ("picks", "changes"),
+    [
+        ({}, {}),
+        ({"times": [0, *TIMES[1:]], "offsets": [0, *OFFSETS[1:]]}, {}),
+        ({}, {"parameters.v.prior": {"plugin": "log_uniform", "lower": 1, "upper": 1e5}}),
+        ({}, {"observations.o.noise.sd": "0.001 + 1 / @v"}),
+        ({"times": TIMES * 1e3}, {"observations.o.predicted": "1000 * @rays.time"}),
+    ],
+)
+def test_a_sound_survey_gets_no_warning(geoplumb, picks, changes):
+    assert warnings_with(geoplumb, refraction(geoplumb, **picks), changes) == ""
+
+
+def test_a_run_warns_of_a_slip_too(geoplumb):
+    geoplumb("run", refraction(geoplumb, TIMES * 1e3), "--out", "run")
+    assert "If the times are in ms" in geoplumb.record()["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("stations", "prior", "words"),
+    [
+        (1, uniform([-8000, -8000, -9000], [8000, 8000, 0]), "above every sensor"),
+        (1, uniform([-8, -8, 0], [8, 8, 9]), "If the prior is in km"),
+        (0.001, uniform([-8000, -8000, 0], [8000, 8000, 9000]), "If their positions are in km"),
+    ],
+)
+def test_events_and_stations_are_compared(geoplumb, stations, prior, words):
+    changes = {
+        "data.picks": {
+            "file": str(ROOT / "examples/earthquakes/picks.csv"),
+            "scale": dict.fromkeys(["x", "y", "elevation"], stations),
+        },
+        "parameters.hypocentre.prior": prior,
+    }
+    assert words in warnings_with(geoplumb, ROOT / "examples/earthquakes/pipeline.json", changes)

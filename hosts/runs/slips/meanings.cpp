@@ -1,0 +1,48 @@
+#include "hosts/runs/slips/meanings.hpp"
+
+#include <algorithm>
+
+namespace geoplumb {
+
+const Value* input_with_role(const Model& model, std::string_view role) {
+  for (const Field& field : model.binding->plugin().manifest.inputs) {
+    const Value* input = field.role == role ? model.binding->inputs().part(field.name) : nullptr;
+    if (input) return input;
+  }
+  return nullptr;
+}
+
+PredictionSource source_of(const Graph& graph, const Observation& observation) {
+  std::vector<bool> feeds(graph.tensors.size());
+  feeds[observation.predicted.tensor] = true;
+  PredictionSource source;
+  for (auto node = graph.nodes.rbegin(); node != graph.nodes.rend(); ++node) {
+    if (node->kind == Graph::Node::Kind::gather) {
+      const Gather& gather = graph.gathers[node->index];
+      if (feeds[gather.to]) feeds[gather.from] = true;
+    }
+    if (node->kind != Graph::Node::Kind::model) continue;
+    const Model& model = graph.models[node->index];
+    for (const Value& output : model.outputs.parts) {
+      if (!feeds[output.tensor]) continue;
+      const Field* field = find_field(model.binding->plugin().manifest.outputs, output.name);
+      if (field && !(field->unit.empty() && field->role.empty())) {
+        if (source.model) return {};
+        source = {&model, field, source.is_direct};
+        continue;
+      }
+      source.is_direct = false;
+      for (const Index tensor : model.binding->slots()) feeds[tensor] = true;
+    }
+  }
+  return source;
+}
+
+double middle_of(std::vector<double> numbers) {
+  if (numbers.empty()) return 0;
+  const auto middle = numbers.begin() + std::ssize(numbers) / 2;
+  std::nth_element(numbers.begin(), middle, numbers.end());
+  return *middle;
+}
+
+}  // namespace geoplumb
