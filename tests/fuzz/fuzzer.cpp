@@ -1,6 +1,8 @@
 // libFuzzer's entry to each parser. Any input must give a result or an InputError.
 //
 //   fuzzer --target=NAME CORPUS      NAME is one of `targets` below, or a data file's entry as JSON
+#include <boost/algorithm/string/split.hpp>
+#include <boost/crc.hpp>
 #include <cstdio>
 #include <cstdlib>
 #include <regex>
@@ -11,6 +13,7 @@
 #include "core/pipeline/completion.hpp"
 #include "core/pipeline/overrides.hpp"
 #include "hosts/files/data.hpp"
+#include "hosts/files/grids/lzf.hpp"
 #include "hosts/files/text.hpp"
 
 namespace geoplumb::fuzz {
@@ -53,10 +56,50 @@ void read_as_formula(std::string_view bytes) {
   build_problem(pipeline, {}, bundled_plugins());
 }
 
-const std::map<std::string, void (*)(std::string_view)> targets{{"pipeline", read_as_pipeline},
-                                                                {"manifest", read_as_manifest},
-                                                                {"override", read_as_override},
-                                                                {"formula", read_as_formula}};
+std::string little_endian(std::size_t number, int bytes) {
+  std::string text;
+  for (int k = 0; k < bytes; ++k) text += static_cast<char>(number >> 8 * k);
+  return text;
+}
+
+// A workbook's XML parts, parted by form feeds. They are packed here, since a changed archive
+// would fail its checksums before any XML is read.
+void read_as_workbook(std::string_view bytes) {
+  constexpr std::string_view names[] = {"xl/worksheets/sheet1.xml", "xl/sharedStrings.xml",
+                                        "xl/styles.xml", "xl/workbook.xml",
+                                        "xl/_rels/workbook.xml.rels"};
+  std::vector<std::string> parts;
+  boost::split(parts, bytes, [](char c) { return c == '\f'; });
+  parts.resize(std::size(names));
+  std::string archive, directory;
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    boost::crc_32_type sum;
+    sum.process_bytes(parts[k].data(), parts[k].size());
+    const std::string size = little_endian(parts[k].size(), 4), name(names[k]);
+    std::string fields = little_endian(20, 2) + std::string(8, 0);
+    fields.append(little_endian(sum.checksum(), 4)).append(size).append(size);
+    fields.append(little_endian(name.size(), 4));
+    directory.append("PK\1\2").append(little_endian(20, 2)).append(fields).append(10, 0);
+    directory.append(little_endian(archive.size(), 4)).append(name);
+    archive.append("PK\3\4").append(fields).append(name).append(parts[k]);
+  }
+  const std::string count = little_endian(parts.size(), 2);
+  archive += directory + "PK\5\6" + std::string(4, 0) + count + count +
+             little_endian(directory.size(), 4) + little_endian(archive.size(), 4) +
+             std::string(2, 0);
+  static const Node section = parse_json(R"({"table": "a.xlsx"})", {});
+  read_data(section, {{"a.xlsx", archive}});
+}
+
+void read_as_lzf(std::string_view bytes) {
+  const std::vector<unsigned char> input(bytes.begin(), bytes.end());
+  std::vector<unsigned char> output(300);
+  if (unpack_lzf(input, output) > output.size()) std::abort();
+}
+
+const std::map<std::string, void (*)(std::string_view)> targets{
+    {"pipeline", read_as_pipeline}, {"manifest", read_as_manifest}, {"override", read_as_override},
+    {"formula", read_as_formula},   {"workbook", read_as_workbook}, {"lzf", read_as_lzf}};
 std::string chosen_target;
 
 // The file that the entry names holds the bytes.
