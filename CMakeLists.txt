@@ -3,6 +3,7 @@ project(geoplumb VERSION 0.1.0 LANGUAGES C CXX)
 
 option(GEOPLUMB_TESTS "Build the tests and benchmarks" OFF)
 option(GEOPLUMB_PYTHON "Build the Python package too" OFF)
+option(GEOPLUMB_MPI "Build geoplumb-mpi too" OFF)
 option(GEOPLUMB_SANITIZE "With clang: sanitizers, and coverage for the fuzzer" OFF)
 option(GEOPLUMB_WARNINGS_AS_ERRORS "Stop at any compiler warning" OFF)
 option(GEOPLUMB_UNITY "Compile the files of a folder as one, which is over twice as fast" ON)

@@ -3,8 +3,10 @@ find_package(FastFloat REQUIRED)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(PkgConfig REQUIRED)
 pkg_search_module(hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
+pkg_check_modules(geographiclib REQUIRED IMPORTED_TARGET geographiclib)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
 pkg_check_modules(netcdf REQUIRED IMPORTED_TARGET netcdf)
+pkg_check_modules(pugixml REQUIRED IMPORTED_TARGET pugixml)
 pkg_check_modules(uchardet REQUIRED IMPORTED_TARGET uchardet)
 # Debian's CMake package for segyio does not say where the library is.
 find_library(SEGYIO_LIBRARY segyio REQUIRED)
@@ -16,11 +18,27 @@ add_library(geoplumb_files STATIC
   files/profile.cpp files/raw.cpp files/segy.cpp files/segy_layout.cpp files/segy_writer.cpp
   files/seismograms.cpp files/sgt.cpp files/sparse_entries.cpp files/stored_number.cpp files/text.cpp
   files/streamed_file.cpp files/vtk_writer.cpp files/word_lines.cpp files/zip_archive.cpp
+  files/tables/body.cpp files/tables/column.cpp files/tables/headings.cpp files/tables/layout.cpp
+  files/tables/options.cpp files/tables/rows.cpp files/tables/serial_date.cpp
+  files/tables/spelled_number.cpp files/tables/text_table.cpp files/tables/vocabulary.cpp
+  files/tables/characters.cpp files/tables/workbook.cpp files/typed_path.cpp
   files/zip_writer.cpp)
+target_sources(geoplumb_files PRIVATE
+  files/grids/axis_names.cpp files/grids/gmt_grid.cpp files/grids/grid_file.cpp
+  files/grids/gslib.cpp files/grids/hdf5_image.cpp files/grids/hdf5_values.cpp
+  files/grids/hdf5_variables.cpp files/grids/lzf.cpp files/grids/netcdf_classic.cpp
+  files/grids/npz_variables.cpp files/grids/orientation.cpp files/grids/selection.cpp
+  files/grids/variables.cpp)
+target_sources(geoplumb_files PRIVATE
+  files/catalogues/catalogues.cpp files/catalogues/columns.cpp files/catalogues/fdsn_stations.cpp
+  files/catalogues/formats.cpp files/catalogues/hypodd.cpp files/catalogues/instant.cpp
+  files/catalogues/nonlinloc.cpp files/catalogues/options.cpp files/catalogues/pick_selection.cpp
+  files/catalogues/pick_times.cpp files/catalogues/projection.cpp files/catalogues/quakeml.cpp
+  files/catalogues/station_list.cpp files/catalogues/xml_file.cpp)
 target_link_libraries(geoplumb_files
   PUBLIC geoplumb::core
   PRIVATE FastFloat::fast_float PkgConfig::hdf5 PkgConfig::libzip PkgConfig::uchardet
-    ${SEGYIO_LIBRARY})
+    PkgConfig::geographiclib PkgConfig::pugixml ${SEGYIO_LIBRARY})
 target_include_directories(geoplumb_files SYSTEM PRIVATE ${SEGYIO_INCLUDE_DIR})
 
 add_subdirectory(installation)
@@ -34,7 +52,10 @@ target_link_libraries(geoplumb_statistics PRIVATE Boost::headers Eigen3::Eigen)
 add_library(geoplumb_runs STATIC
   runs/checkpoint.cpp runs/doubts.cpp runs/draws.cpp runs/folder.cpp runs/lagging_nodes.cpp runs/layout.cpp
   runs/netcdf.cpp runs/provenance.cpp runs/recovery.cpp runs/results.cpp runs/run.cpp runs/study.cpp runs/summary.cpp
-  runs/verdict.cpp)
+  runs/event_frames.cpp runs/events.cpp runs/verdict.cpp)
+target_sources(geoplumb_runs PRIVATE
+  runs/slips/data_slips.cpp runs/slips/meanings.cpp runs/slips/position_slips.cpp
+  runs/slips/slips.cpp runs/slips/unit_slips.cpp)
 target_link_libraries(geoplumb_runs
   PUBLIC geoplumb_installation geoplumb_statistics
   PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::hdf5 PkgConfig::netcdf)
@@ -59,15 +80,22 @@ if(GEOPLUMB_PYTHON)
   add_subdirectory(python)
 endif()
 
-add_executable(geoplumb
+add_library(geoplumb_cli STATIC
   cli/ask.cpp cli/calibrate.cpp cli/check.cpp cli/check_plugin.cpp cli/completion.cpp cli/console.cpp
-  cli/evaluate.cpp cli/examples.cpp cli/export.cpp cli/forward.cpp cli/loading.cpp cli/main.cpp
+  cli/evaluate.cpp cli/events_table.cpp cli/examples.cpp cli/export.cpp cli/forward.cpp cli/loading.cpp cli/command_line.cpp
   cli/man_page.cpp cli/new_plugin.cpp cli/plugins.cpp cli/progress.cpp cli/report.cpp
   cli/results_table.cpp cli/run.cpp cli/schema.cpp cli/signals.cpp cli/summary.cpp)
+target_link_libraries(geoplumb_cli
+  PUBLIC geoplumb_runs
+  PRIVATE geoplumb_answers geoplumb_calibration geoplumb_inspection geoplumb_report CLI11::CLI11)
+
+add_executable(geoplumb cli/main.cpp)
 add_executable(geoplumb::geoplumb ALIAS geoplumb)
-target_link_libraries(geoplumb
-  PRIVATE geoplumb_answers geoplumb_calibration geoplumb_inspection geoplumb_installation
-    geoplumb_report CLI11::CLI11)
+target_link_libraries(geoplumb PRIVATE geoplumb_cli)
+
+if(GEOPLUMB_MPI)
+  add_subdirectory(mpi)
+endif()
 
 geoplumb_compile_by_folder(
-  geoplumb_files geoplumb_statistics geoplumb_runs geoplumb_answers geoplumb_calibration geoplumb)
+  geoplumb_files geoplumb_statistics geoplumb_runs geoplumb_answers geoplumb_calibration geoplumb_cli)

@@ -7,7 +7,7 @@
 namespace geoplumb {
 
 Blocks::Blocks(ForwardModel& model, std::vector<Index> input_sizes, Index& state_budget)
-    : model_(model), input_sizes_(std::move(input_sizes)) {
+    : model_(model), input_sizes_(std::move(input_sizes)), inputs_(input_sizes_.size()) {
   const Index inputs = std::accumulate(input_sizes_.begin(), input_sizes_.end(), Index{0});
   const Index blocks = model.block_count();
   groups_.resize(group_count(blocks, inputs));
@@ -21,28 +21,88 @@ Blocks::Blocks(ForwardModel& model, std::vector<Index> input_sizes, Index& state
     }
   }
   for (Index block = 0; block < blocks; ++block) {
-    const bool fits = kept_size_ + model.state_size(block) <= state_budget;
-    state_offsets_.push_back(fits ? kept_size_ : -1);
-    if (fits) kept_size_ += model.state_size(block);
+    if (kept_size_ + model.state_size(block) <= state_budget) kept_size_ += model.state_size(block);
   }
   state_budget -= kept_size_;
+  place_states(0, std::ssize(groups_));
+}
+
+void Blocks::place_states(Index first_group, Index end_group) {
+  if (std::exchange(placed_groups_, {first_group, end_group}) == std::pair(first_group, end_group))
+    return;
+  state_offsets_.assign(model_.block_count(), -1);
+  Index used = 0;
+  for (Index block = groups_[first_group].begin; block < groups_[end_group - 1].end; ++block) {
+    if (used + model_.state_size(block) > kept_size_) continue;
+    state_offsets_[block] = used;
+    used += model_.state_size(block);
+  }
 }
 
 Index Blocks::group_count(Index blocks, Index input_size) {
   return std::min(blocks, std::clamp<Index>(16'000'000 / (input_size + 1), 4, 64));
 }
 
-template <class Call>
-bool Blocks::for_each_block(Rejection& rejection, Call&& call) {
-  model_.threads().for_each(std::ssize(groups_), [&](Index g) {
-    Group& group = groups_[g];
+template <class Call, class Results>
+bool Blocks::for_each_block(const double* const* varying, States states, Rejection& rejection,
+                            Call&& call, Results&& results) {
+  const auto run_group = [&](Group& group) {
     group.accepted = true;
     for (Index block = group.begin; block < group.end && group.accepted; ++block)
       group.accepted = call(block, group);
-  });
+  };
+  std::span<Group> own;
+  const auto run = [&](Index begin, Index end) {
+    if (states == States::are_placed) place_states(begin, end);
+    own = std::span(groups_).subspan(begin, end - begin);
+    model_.threads().for_each(end - begin, [&](Index g) { run_group(own[g]); });
+  };
+  const auto carry = [&](Index g, Parcel& parcel) {
+    parcel.carry(groups_[g].accepted);
+    if (groups_[g].accepted) results(groups_[g], parcel);
+  };
+  for (std::size_t slot = 0; slot < inputs_.size(); ++slot)
+    inputs_[slot] = std::span(varying[slot], input_sizes_[slot]);
+  model_.threads().share_ranges(std::ssize(groups_), run, carry,
+                                {.inputs = inputs_, .optional = &model_});
+
   const auto rejected = std::ranges::find(groups_, false, &Group::accepted);
-  if (rejected != groups_.end()) rejection = rejected->rejection;
-  return rejected == groups_.end();
+  if (rejected == groups_.end()) return true;
+  // The reason points into the memory of the rank that found it, so the others find it again.
+  if (rejected->begin < own.front().begin || rejected->end > own.back().end) run_group(*rejected);
+  if (rejected->accepted) model_.binding().fail("it rejected a point on some ranks only.");
+  rejection = rejected->rejection;
+  return false;
+}
+
+void Blocks::find_runs() {
+  std::vector<Group*> group_of;
+  for (Group& group : groups_) group_of.resize(group.end, &group);
+  for (Index output = 0; output < std::ssize(model_.outputs().parts); ++output) {
+    for (Index element = 0; const std::int32_t block : model_.block_of_each_element(output)) {
+      std::vector<Run>& runs = group_of[block]->runs;
+      if (runs.empty() || runs.back().output != output ||
+          runs.back().begin + runs.back().length != element) {
+        runs.push_back({output, element, 0});
+      }
+      ++runs.back().length;
+      ++element;
+    }
+  }
+}
+
+void Blocks::carry_rows(Group& group, double* const* outputs, Parcel& parcel) {
+  if (std::ranges::all_of(groups_, [](const Group& each) { return each.runs.empty(); }))
+    find_runs();
+  for (const Run& run : group.runs) parcel.carry(outputs[run.output] + run.begin, run.length);
+}
+
+void Blocks::carry_cotangents(Group& group, double* const* input_cotangents, Parcel& parcel) {
+  group.is_clear = false;
+  for (std::size_t slot = 0; slot < input_sizes_.size(); ++slot) {
+    parcel.carry(group.begin == 0 ? input_cotangents[slot] : group.cotangent_list[slot],
+                 input_sizes_[slot]);
+  }
 }
 
 bool Blocks::compute_block(Index block, const double* const* varying, double* const* outputs,
@@ -57,11 +117,13 @@ bool Blocks::compute(const double* const* varying, double* const* outputs, bool 
                      Rejection& rejection) {
   keep_state = keep_state && model_.gradient();
   if (keep_state && !states_.data()) states_ = Pages(kept_size_);
-  return for_each_block(rejection, [&](Index block, Group& group) {
+  const auto call = [&](Index block, Group& group) {
     const bool kept = keep_state && state_offsets_[block] >= 0;
     return compute_block(block, varying, outputs,
                          kept ? states_.data() + state_offsets_[block] : nullptr, group.rejection);
-  });
+  };
+  return for_each_block(varying, States::are_placed, rejection, call,
+                        [&](Group& group, Parcel& parcel) { carry_rows(group, outputs, parcel); });
 }
 
 double* Blocks::recall_state(Index block, const double* const* varying, double* const* outputs,
@@ -101,40 +163,52 @@ void Blocks::add_groups(double* const* input_cotangents) {
 bool Blocks::pullback(const double* const* varying, double* const* outputs,
                       const double* const* output_cotangents, double* const* input_cotangents,
                       Rejection& rejection) {
-  const bool accepted = for_each_block(rejection, [&](Index block, Group& group) {
+  const auto call = [&](Index block, Group& group) {
     const double* state = recall_state(block, varying, outputs, group.rejection);
     return state &&
            pull_back_block(block, group, varying, state, output_cotangents, input_cotangents);
-  });
-  if (accepted) add_groups(input_cotangents);
-  return accepted;
+  };
+  const auto results = [&](Group& group, Parcel& parcel) {
+    carry_cotangents(group, input_cotangents, parcel);
+  };
+  if (!for_each_block(varying, States::stay, rejection, call, results)) return false;
+  add_groups(input_cotangents);
+  return true;
 }
 
 bool Blocks::pushforward(const double* const* varying, double* const* outputs,
                          const double* const* input_tangents, double* const* output_tangents,
                          Rejection& rejection) {
-  return for_each_block(rejection, [&](Index block, Group& group) {
+  const auto call = [&](Index block, Group& group) {
     const double* state = recall_state(block, varying, outputs, group.rejection);
     void* instance = model_.instance();
     return state && model_.binding().call(group.rejection, [&](gp_message* message) {
       return model_.gradient()->pushforward(instance, block, varying, state, input_tangents,
                                             output_tangents, message);
     });
+  };
+  return for_each_block(varying, States::stay, rejection, call, [&](Group& group, Parcel& parcel) {
+    carry_rows(group, output_tangents, parcel);
   });
 }
 
-bool Blocks::sweep(const double* const* varying, double* const* outputs, const Comparison& compare,
-                   const double* const* output_cotangents, double* const* input_cotangents,
-                   Rejection& rejection) {
-  const bool accepted = for_each_block(rejection, [&](Index block, Group& group) {
+bool Blocks::sweep(const double* const* varying, double* const* outputs,
+                   const Comparison& comparison, const double* const* output_cotangents,
+                   double* const* input_cotangents, Rejection& rejection) {
+  const auto call = [&](Index block, Group& group) {
     double* state = input_cotangents ? model_.spare_state() : nullptr;
     return compute_block(block, varying, outputs, state, group.rejection) &&
-           compare(block, group.rejection) &&
+           comparison.make(block, group.rejection) &&
            (!input_cotangents ||
             pull_back_block(block, group, varying, state, output_cotangents, input_cotangents));
-  });
-  if (accepted && input_cotangents) add_groups(input_cotangents);
-  return accepted;
+  };
+  const auto results = [&](Group& group, Parcel& parcel) {
+    for (Index block = group.begin; block < group.end; ++block) comparison.results(block, parcel);
+    if (input_cotangents) carry_cotangents(group, input_cotangents, parcel);
+  };
+  if (!for_each_block(varying, States::stay, rejection, call, results)) return false;
+  if (input_cotangents) add_groups(input_cotangents);
+  return true;
 }
 
 }  // namespace geoplumb

@@ -56,6 +56,7 @@ std::vector<bool> find_pure_predictions(const Graph& graph, const Workspace& wor
 
 Evaluator::Evaluator(Posterior& posterior)
     : graph_(posterior.graph()),
+      threads_(posterior.threads()),
       workspace_(graph_),
       density_nodes_(nodes_for(graph_, {Kind::parameter, Kind::observation, Kind::constraint})),
       gradient_nodes_(nodes_for(graph_, {Kind::parameter, Kind::observation})),
@@ -190,8 +191,9 @@ void Evaluator::blame_gradient(const Route& route, const double* point, double* 
     const auto has_nan = [](const Numbers& numbers) {
       return std::ranges::any_of(numbers, [](double x) { return std::isnan(x); });
     };
-    if (std::ranges::all_of(workspace_.cotangents, all_finite) &&
-        all_finite({gradient, spare_gradient_.size()})) {
+    // A rank has the cotangents of a fused model's outputs only for its own blocks.
+    if (threads_.agree(std::ranges::all_of(workspace_.cotangents, all_finite) &&
+                       all_finite({gradient, spare_gradient_.size()}))) {
       return false;
     }
     const Binding* binding = graph_.binding_of(graph_.nodes[node]);

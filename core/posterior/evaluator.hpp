@@ -75,6 +75,7 @@ class Evaluator {
   void blame_gradient(const Route& route, const double* point, double* gradient);
 
   const Graph& graph_;
+  const Threads& threads_;
   Workspace workspace_;
   std::vector<std::unique_ptr<Stage>> stages_;             // for each node
   std::vector<std::unique_ptr<FusedStage>> fused_stages_;  // for each fusion

@@ -65,7 +65,13 @@ bool FusedStage::forward() {
     }
     return true;
   };
-  if (!model_.sweep(std::cref(compare_block))) return false;
+  const auto carry_shares = [this](Index block, Parcel& parcel) {
+    for (Share& share : shares_[block]) {
+      parcel.carry(share.log_likelihood);
+      for (Numbers& part : share.input_gradients) parcel.carry(part.data(), part.size());
+    }
+  };
+  if (!model_.sweep({std::cref(compare_block), std::cref(carry_shares)})) return false;
   for (std::size_t block = 0; block < shares_.size(); ++block) {
     for (std::size_t k = 0; k < shares_[block].size(); ++k)
       add_share(fusion_.pieces[block][k], shares_[block][k]);

@@ -44,9 +44,9 @@ bool ModelStage::check_finite(std::span<const double> output, Rejection& rejecti
                        is_nan);
 }
 
-bool ModelStage::sweep(const Blocks::Comparison& compare) {
+bool ModelStage::sweep(const Blocks::Comparison& comparison) {
   return blocks_.sweep(
-      inputs_.values.data(), outputs_.values.data(), compare, outputs_.cotangents.data(),
+      inputs_.values.data(), outputs_.values.data(), comparison, outputs_.cotangents.data(),
       workspace_.derivatives_follow ? inputs_.cotangents.data() : nullptr, workspace_.rejection);
 }
 

@@ -23,7 +23,7 @@ class ModelStage final : public Stage {
   // Blames the model if any of these outputs of it is not finite.
   bool check_finite(std::span<const double> output, Rejection& rejection) const;
   // In place of `forward` and `pullback`; see Blocks.
-  bool sweep(const Blocks::Comparison& compare);
+  bool sweep(const Blocks::Comparison& comparison);
 
  private:
   bool pull_back_by_differences();

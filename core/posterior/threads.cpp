@@ -38,7 +38,8 @@ thread_local int thread_number = 0;
 
 }  // namespace
 
-Threads::Threads(int count) : count_(count > 0 ? count : omp_get_max_threads()) {}
+Threads::Threads(int count, Ranks* ranks)
+    : count_(count > 0 ? count : omp_get_max_threads()), ranks_(ranks) {}
 
 int Threads::current() { return thread_number; }
 

@@ -4,15 +4,16 @@
 #include <atomic>
 #include <functional>
 
-#include "core/values/shape.hpp"
+#include "core/posterior/ranks.hpp"
 
 namespace geoplumb {
 
 class Threads {
  public:
   // 0 means one for each processor.
-  explicit Threads(int count = 1);
+  explicit Threads(int count = 1, Ranks* ranks = nullptr);
   int count() const { return count_; }
+  Index rank_count() const { return ranks_ ? ranks_->count() : 1; }
   // Below count().
   static int current();
 
@@ -41,10 +42,34 @@ class Threads {
     for (Index i = 0; i < count; ++i) task(i);
   }
 
+  // As Ranks::share; outside a team, all the tasks are this rank's.
+  template <class Run, class Results>
+  void share_ranges(Index count, Run&& run, Results&& results, const Sharing& sharing = {}) const {
+    if (count > 1 && in_team()) return ranks_->share(count, run, results, sharing);
+    run(0, count);
+  }
+  // for_each, over the ranks too.
+  template <class Task, class Results>
+  void share(Index count, Task&& task, Results&& results, const Sharing& sharing = {}) const {
+    const auto run = [&](Index begin, Index end) {
+      for_each(end - begin, [&](Index i) { task(begin + i); });
+    };
+    share_ranges(count, run, results, sharing);
+  }
+  // For what a team must act on as one, although its ranks may see it differently, such as the
+  // time.
+  template <class T>
+  T agree(T value) const {
+    if (in_team()) ranks_->follow_first([&](Parcel& parcel) { parcel.carry(value); });
+    return value;
+  }
+
  private:
+  bool in_team() const { return ranks_ && ranks_->in_team(); }
   static void spread(Index count, const std::function<void(Index)>& task);
 
   int count_;
+  Ranks* ranks_;
   std::atomic<int> idle_ = 0;
 };
 

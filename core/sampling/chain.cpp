@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <mutex>
 #include <numeric>
 
 #include "core/errors.hpp"
@@ -25,6 +24,22 @@ Index Tally::impossible() const {
          std::reduce(not_a_numbers.begin(), not_a_numbers.end());
 }
 
+void Tally::carry(Parcel& parcel) {
+  parcel.carry(evaluations);
+  parcel.carry(gradients);
+  parcel.carry(rejections);
+  parcel.carry(not_a_numbers);
+}
+
+void ChainState::carry(Parcel& parcel) {
+  parcel.carry(iteration);
+  parcel.carry(point);
+  tally.carry(parcel);
+  parcel.carry(sampler);
+  parcel.carry_length(children);
+  for (ChainState& child : children) child.carry(parcel);
+}
+
 struct Chain::Services {
   // No exception may cross the sampler's code, so the chain keeps it until the sampler returns.
   template <class Body>
@@ -38,10 +53,16 @@ struct Chain::Services {
     }
   }
 
-  static void count(Chain& chain, const Evaluator& evaluator, bool possible, bool with_gradient) {
-    ++chain.tally_.evaluations;
-    if (with_gradient) ++chain.tally_.gradients;
-    if (possible) return;
+  static void count(Chain& chain, Outcome outcome, bool with_gradient) {
+    Tally& tally = chain.tally_;
+    ++tally.evaluations;
+    if (with_gradient) ++tally.gradients;
+    if (outcome.node >= 0)
+      ++(outcome.not_a_number ? tally.not_a_numbers : tally.rejections)[outcome.node];
+  }
+
+  static Outcome outcome_of(const Chain& chain, const Evaluator& evaluator, bool possible) {
+    if (possible) return {};
     const Graph& graph = chain.posterior_.graph();
     const Rejection& rejection = evaluator.rejection();
     // A constraint comes after its formula, and has the same binding. The noise over one block's
@@ -53,9 +74,9 @@ struct Chain::Services {
            binding->inputs().place.path != rejection.binding->inputs().place.path)) {
         continue;
       }
-      ++(rejection.not_a_number ? chain.tally_.not_a_numbers : chain.tally_.rejections)[n];
-      return;
+      return {static_cast<Index>(n), rejection.not_a_number};
     }
+    return {};
   }
 
   static gp_status evaluate(void* context, const double* point, double weight, double* log_prior,
@@ -65,7 +86,7 @@ struct Chain::Services {
       const bool possible = evaluator.evaluate(point, weight, gradient);
       *log_prior = evaluator.log_prior();
       *log_likelihood = evaluator.log_likelihood();
-      count(chain, evaluator, possible, gradient != nullptr);
+      count(chain, outcome_of(chain, evaluator, possible), gradient != nullptr);
       return possible;
     });
   }
@@ -107,17 +128,26 @@ struct Chain::Services {
                                   double* log_priors, double* log_likelihoods, double* gradients) {
     return guard(context, [&](Chain& chain) {
       const Index dimension = std::ssize(chain.point_);
-      std::mutex tally;
-      chain.posterior_.threads().for_each(size, [&](Index k) {
+      chain.batch_outcomes_.resize(size);
+      const auto task = [&](Index k) {
         Evaluator& evaluator = chain.posterior_.evaluator();
         const bool possible = evaluator.evaluate(points + k * dimension, weight,
                                                  gradients ? gradients + k * dimension : nullptr);
         constexpr double zero_density = -std::numeric_limits<double>::infinity();
         log_priors[k] = possible ? evaluator.log_prior() : zero_density;
         log_likelihoods[k] = possible ? evaluator.log_likelihood() : zero_density;
-        const std::scoped_lock lock(tally);
-        count(chain, evaluator, possible, gradients != nullptr);
-      });
+        chain.batch_outcomes_[k] = outcome_of(chain, evaluator, possible);
+      };
+      const auto results = [&](Index k, Parcel& parcel) {
+        parcel.carry(log_priors[k]);
+        parcel.carry(log_likelihoods[k]);
+        parcel.carry(chain.batch_outcomes_[k]);
+        if (gradients) parcel.carry(gradients + k * dimension, dimension);
+      };
+      const std::array inputs{std::span(points, size * dimension)};
+      chain.posterior_.threads().share(size, task, results, {.inputs = inputs, .optional = &chain});
+      for (const Outcome outcome : chain.batch_outcomes_)
+        count(chain, outcome, gradients != nullptr);
       return true;
     });
   }
@@ -143,15 +173,25 @@ struct Chain::Services {
                                     double* log_priors, double* log_likelihoods) {
     return guard(context, [&](Chain& chain) {
       const Index dimension = std::ssize(chain.point_);
-      chain.posterior_.threads().for_each(std::ssize(chain.children_), [&](Index k) {
+      const Index size = std::ssize(chain.children_);
+      const auto task = [&](Index k) {
         Chain& child = *chain.children_[k];
         std::copy_n(points + k * dimension, dimension, child.point_.begin());
         // Children may see different targets, so each pools with itself alone.
         if (child.step(chain.warmup_progress_, weights[k])) pool({&child});
         std::ranges::copy(child.point_, points + k * dimension);
-        log_priors[k] = child.log_prior_;
-        log_likelihoods[k] = child.log_likelihood_;
-      });
+      };
+      const auto results = [&](Index k, Parcel& parcel) {
+        parcel.carry(points + k * dimension, dimension);
+        chain.children_[k]->carry_reports(parcel);
+      };
+      const std::array inputs{std::span<const double>(points, size * dimension),
+                              std::span(weights, size)};
+      chain.posterior_.threads().share(size, task, results, {.inputs = inputs});
+      for (Index k = 0; k < size; ++k) {
+        log_priors[k] = chain.children_[k]->log_prior_;
+        log_likelihoods[k] = chain.children_[k]->log_likelihood_;
+      }
       return true;
     });
   }
@@ -266,13 +306,26 @@ Bytes Chain::write(decltype(gp_sampler_table::save) function) const {
 }
 
 void Chain::pool(const std::vector<Chain*>& chains) {
-  for (std::atomic<bool> again = true; again.exchange(false);) {
-    std::vector<Bytes> shares;
-    for (const Chain* chain : chains) shares.push_back(chain->write(chain->pooling_->share));
-    chains[0]->posterior_.threads().for_each(std::ssize(chains), [&](Index k) {
-      if (chains[k]->merge(shares, k)) again = true;
-    });
-  }
+  const Index size = std::ssize(chains);
+  const Threads& threads = (*std::ranges::find_if(chains, std::identity()))->posterior_.threads();
+  std::vector<Index> places;  // among those that wait
+  Index waiting = 0;
+  for (const Chain* chain : chains) places.push_back(chain ? waiting++ : -1);
+  std::vector<Bytes> shares(waiting);
+  std::vector<std::uint8_t> again(size);
+  do {
+    threads.share(
+        size,
+        [&](Index k) {
+          if (chains[k]) shares[places[k]] = chains[k]->write(chains[k]->pooling_->share);
+        },
+        [&](Index k, Parcel& parcel) {
+          if (chains[k]) parcel.carry(shares[places[k]]);
+        });
+    threads.share(
+        size, [&](Index k) { again[k] = chains[k] && chains[k]->merge(shares, places[k]); },
+        [&](Index k, Parcel& parcel) { parcel.carry(again[k]); });
+  } while (std::ranges::any_of(again, std::identity()));
 }
 
 bool Chain::merge(const std::vector<Bytes>& shares, Index own) {
@@ -289,8 +342,12 @@ bool Chain::merge(const std::vector<Bytes>& shares, Index own) {
 }
 
 ChainState Chain::save() const {
-  ChainState state{iteration_, point_, tally_, write(table_.save), {}};
-  for (const auto& child : children_) state.children.push_back(child->save());
+  ChainState state{iteration_, point_, tally_, write(table_.save),
+                   std::vector<ChainState>(children_.size())};
+  posterior_.threads().share(
+      std::ssize(children_), [&](Index k) { state.children[k] = children_[k]->save(); },
+      [&](Index k, Parcel& parcel) { state.children[k].carry(parcel); },
+      {.for_first_rank_only = true});
   return state;
 }
 
@@ -305,7 +362,19 @@ void Chain::load(const ChainState& state) {
   binding_.require([&](gp_message* message) {
     return table_.load(instance_.get(), state.sampler.data(), state.sampler.size(), message);
   });
-  for (std::size_t k = 0; k < children_.size(); ++k) children_[k]->load(state.children[k]);
+  posterior_.threads().share(
+      std::ssize(children_), [&](Index k) { children_[k]->load(state.children[k]); },
+      [&](Index k, Parcel& parcel) { children_[k]->carry_reports(parcel); });
+}
+
+void Chain::carry_reports(Parcel& parcel) {
+  parcel.carry(iteration_);
+  parcel.carry(search_progress_);
+  parcel.carry(log_prior_);
+  parcel.carry(log_likelihood_);
+  parcel.carry(statistics_);
+  tally_.carry(parcel);
+  for (const auto& child : children_) child->carry_reports(parcel);
 }
 
 Tally Chain::tally() const {

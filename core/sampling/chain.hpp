@@ -16,6 +16,7 @@ struct Tally {
   void add(const Tally& other);
   // The evaluations that found a density of zero, for any reason.
   Index impossible() const;
+  void carry(Parcel& parcel);
 
   // A gradient without an evaluation is a further pullback at the same point.
   Index evaluations = 0, gradients = 0;
@@ -25,6 +26,8 @@ struct Tally {
 
 // All that a chain needs to go on exactly as it would have.
 struct ChainState {
+  void carry(Parcel& parcel);
+
   Index iteration = 0;
   std::vector<double> point;
   Tally tally;
@@ -42,11 +45,14 @@ class Chain {
 
   // Returns whether the sampler asks for pooling.
   bool step(double warmup_progress, double likelihood_weight = 1);
-  // Lets chains that asked for it learn from each other.
+  // Lets chains that asked for it learn from each other. The others' places hold null.
   static void pool(const std::vector<Chain*>& chains);
 
+  // Whole on the team's first rank.
   ChainState save() const;
   void load(const ChainState& state);
+  // For the ranks that do not step it: what the functions below return, but for the point.
+  void carry_reports(Parcel& parcel);
 
   std::vector<double>& point() { return point_; }
   Index iteration() const { return iteration_; }
@@ -60,6 +66,11 @@ class Chain {
  private:
   // The functions of abi/target.h, whose context is the chain.
   struct Services;
+  // Which node, if any, found a point impossible.
+  struct Outcome {
+    Index node = -1;
+    bool not_a_number = false;
+  };
 
   // Calls the sampler. If it fails because the target did, the target's error is the one thrown.
   template <class Body>
@@ -86,6 +97,7 @@ class Chain {
   std::optional<RandomStream> random_;  // of the latest step
   double warmup_progress_ = 0, search_progress_ = 0, log_prior_ = 0, log_likelihood_ = 0;
   std::vector<double> point_, statistics_, spare_gradient_;
+  std::vector<Outcome> batch_outcomes_;
   Tally tally_;
 };
 

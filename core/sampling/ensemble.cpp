@@ -13,18 +13,24 @@ namespace {
 // Short turns keep the chains level, so that they reach a meeting or the end together.
 constexpr auto turn_length = std::chrono::milliseconds(5);
 
-bool must_pause(const Stretch& stretch, Clock::time_point now) {
-  return now >= stretch.pause || (stretch.interrupted && *stretch.interrupted);
-}
-
 Posterior& within(const Room& room, Posterior& posterior, const Value& sampler,
                   const Schedule& schedule) {
-  const Index workers = evaluates_many(sampler) ? posterior.threads().count() : schedule.chains;
+  const Threads& threads = posterior.threads();
+  const Index own_chains = (schedule.chains - 1) / threads.rank_count() + 1;
+  const Index workers = evaluates_many(sampler) ? threads.count() : own_chains;
   plan_memory(posterior, {workers, uses_gradients(sampler)}, room);
   return posterior;
 }
 
 }  // namespace
+
+void Progress::carry(Parcel& parcel) {
+  parcel.carry(warmup);
+  parcel.carry(waits_for_pooling);
+  parcel.carry(steps_after_warmup);
+  parcel.carry(warmup_gradients);
+  parcel.carry(statistics);
+}
 
 Ensemble::Ensemble(const Graph& graph, const Binding& sampler, const Schedule& schedule,
                    std::uint64_t seed, Index number, Threads& threads,
@@ -65,26 +71,44 @@ void Ensemble::start(const std::vector<Numbers>& ends) {
       throw RunError(evaluator.rejection().describe() + "\nThat is where the last step ended.");
     }
   };
-  threads_.run(1, [&] { threads_.for_each(schedule_.chains, start_chain); });
+  threads_.run(1, [&] { threads_.share(schedule_.chains, start_chain, [](Index, Parcel&) {}); });
 }
 
 EnsembleState Ensemble::save() const {
-  EnsembleState state{{}, progress_};
-  for (const auto& chain : chains_) state.chains.push_back(chain->save());
+  EnsembleState state{std::vector<ChainState>(chains_.size()), progress_};
+  threads_.share(
+      schedule_.chains, [&](Index c) { state.chains[c] = chains_[c]->save(); },
+      [&](Index c, Parcel& parcel) { state.chains[c].carry(parcel); },
+      {.for_first_rank_only = true});
   return state;
 }
 
 void Ensemble::load(const EnsembleState& state) {
-  for (std::size_t c = 0; c < chains_.size(); ++c) chains_[c]->load(state.chains.at(c));
   progress_ = state.progress;
+  threads_.share(
+      schedule_.chains, [&](Index c) { chains_[c]->load(state.chains.at(c)); },
+      [&](Index c, Parcel& parcel) { carry_reports(c, parcel); });
+}
+
+void Ensemble::carry_reports(Index c, Parcel& parcel) {
+  progress_[c].carry(parcel);
+  chains_[c]->carry_reports(parcel);
+}
+
+bool Ensemble::must_pause(const Stretch& stretch) const {
+  return threads_.agree(Clock::now() >= stretch.pause ||
+                        (stretch.interrupted && *stretch.interrupted));
 }
 
 void Ensemble::advance(const Stretch& stretch) {
-  do take_turns(stretch);
-  while (pool() && !must_pause(stretch, Clock::now()));
+  do {
+    threads_.share_ranges(
+        schedule_.chains, [&](Index begin, Index end) { take_turns(begin, end, stretch); },
+        [&](Index c, Parcel& parcel) { carry_reports(c, parcel); });
+  } while (pool() && !must_pause(stretch));
 }
 
-void Ensemble::take_turns(const Stretch& stretch) {
+void Ensemble::take_turns(Index first_chain, Index end_chain, const Stretch& stretch) {
   const auto can_step = [&](Index c) {
     return !progress_[c].waits_for_pooling && draws(c) < stretch.draws;
   };
@@ -96,8 +120,8 @@ void Ensemble::take_turns(const Stretch& stretch) {
     const std::scoped_lock lock(mutex);
     if (old >= 0) taken[old] = false;
     Index next = -1;
-    if (failed || must_pause(stretch, Clock::now())) return next;
-    for (Index c = 0; c < schedule_.chains; ++c) {
+    if (failed || must_pause(stretch)) return next;
+    for (Index c = first_chain; c < end_chain; ++c) {
       if (taken[c] || !can_step(c)) continue;
       if (next < 0 || chains_[c]->iteration() < chains_[next]->iteration()) next = c;
     }
@@ -105,12 +129,12 @@ void Ensemble::take_turns(const Stretch& stretch) {
     return next;
   };
 
-  threads_.run(schedule_.chains, [&] {
+  threads_.run(end_chain - first_chain, [&] {
     try {
       for (Index c = swap(-1); c >= 0; c = swap(c)) {
         const Clock::time_point end = Clock::now() + turn_length;
         do step(c, stretch);
-        while (can_step(c) && Clock::now() < end);
+        while (can_step(c) && threads_.agree(Clock::now() < end));
       }
     } catch (...) {
       failed = true;
@@ -121,7 +145,8 @@ void Ensemble::take_turns(const Stretch& stretch) {
 
 double Ensemble::warmup_done(const Chain& chain, const Stretch& stretch) const {
   const std::chrono::duration<double> elapsed = Clock::now() - stretch.origin;
-  const double time_used = schedule_.max_seconds ? elapsed.count() / *schedule_.max_seconds : 0;
+  const double time_used =
+      schedule_.max_seconds ? threads_.agree(elapsed.count()) / *schedule_.max_seconds : 0;
   if (schedule_.method != Schedule::Method::chain) {
     const bool is_late = time_used > (schedule_.method == Schedule::Method::optimiser ? 0.9 : 0.5);
     return is_late || std::isnan(chain.search_progress()) ? 1 : chain.search_progress();
@@ -163,15 +188,15 @@ double Ensemble::decode(Index c) {
 }
 
 bool Ensemble::pool() {
-  std::vector<Chain*> waiting;
+  std::vector<Chain*> waiting(chains_.size());
   for (Index c = 0; c < schedule_.chains; ++c) {
     if (progress_[c].waits_for_pooling) {
-      waiting.push_back(chains_[c].get());
+      waiting[c] = chains_[c].get();
     } else if (progress_[c].warmup < 1) {
       return false;
     }
   }
-  if (waiting.empty()) return false;
+  if (std::ranges::none_of(waiting, std::identity())) return false;
   threads_.run(1, [&] { Chain::pool(waiting); });
   for (Progress& progress : progress_) progress.waits_for_pooling = false;
   return true;
@@ -212,7 +237,9 @@ Index Ensemble::sampling_gradients() const {
 }
 
 std::vector<Numbers> Ensemble::ends() {
-  for (Index c = 0; c < schedule_.chains; ++c) decode(c);
+  threads_.share(
+      schedule_.chains, [&](Index c) { decode(c); },
+      [&](Index c, Parcel& parcel) { parcel.carry(values_[c]); }, {.for_first_rank_only = true});
   return values_;
 }
 

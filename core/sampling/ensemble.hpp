@@ -1,5 +1,6 @@
-// The chains of one step, run over the threads. Which thread runs a chain, and where the work is
-// paused, changes no draw: each step has its own random stream, and chains meet only to pool.
+// The chains of one step, run over the ranks and their threads. Which thread runs a chain, and
+// where the work is paused, changes no draw: each step has its own random stream, and chains meet
+// only to pool. Where there are ranks, all of them must make each call of a virtual function.
 #pragma once
 
 #include <chrono>
@@ -17,6 +18,8 @@ inline double seconds_since(Clock::time_point start) {
 
 // How far a chain has come.
 struct Progress {
+  void carry(Parcel& parcel);
+
   double warmup = 0;  // the share done
   bool waits_for_pooling = false;
   Index steps_after_warmup = 0;
@@ -46,7 +49,7 @@ struct Stretch {
   // When the step would have begun, had it never been interrupted. The clock's limit on warm-up
   // counts from here.
   Clock::time_point origin = Clock::now();
-  // Called from any thread, but for one chain at a time and in order.
+  // Called from any thread of the chain's ranks, but for one chain at a time and in order.
   std::function<void(const Draw&)> keep;
 };
 
@@ -56,17 +59,19 @@ class Ensemble {
   Ensemble(const Graph& graph, const Binding& sampler, const Schedule& schedule, std::uint64_t seed,
            Index number, Threads& threads, std::vector<std::string>* warnings = nullptr,
            const Room& room = Room::measure());
+  virtual ~Ensemble() = default;
   // Frees what it can, for a step whose turn is yet to come.
   void rest() { posterior_.rest(); }
 
   // Chain i starts at ends[i % ends.size()], in the user's units. With no ends it starts from the
   // parameters' starts and priors; the first of several searches starts from the medians.
-  void start(const std::vector<Numbers>& ends = {});
-  void load(const EnsembleState& state);
-  EnsembleState save() const;
+  virtual void start(const std::vector<Numbers>& ends);
+  virtual void load(const EnsembleState& state);
+  // Whole on the first rank.
+  virtual EnsembleState save() const;
 
   // Returns when every chain has its draws, or else soon after the pause or an interruption.
-  void advance(const Stretch& stretch);
+  virtual void advance(const Stretch& stretch);
 
   // The fewest of any chain.
   Index draws() const;
@@ -78,11 +83,13 @@ class Ensemble {
   Tally tally() const;
   Index sampling_gradients() const;
   const std::vector<Field>& statistic_fields() const { return chains_[0]->statistic_fields(); }
-  // Each chain's point in the user's units.
-  std::vector<Numbers> ends();
+  // Each chain's point in the user's units. Whole on the first rank.
+  virtual std::vector<Numbers> ends();
 
  private:
-  void take_turns(const Stretch& stretch);
+  void carry_reports(Index chain, Parcel& parcel);
+  bool must_pause(const Stretch& stretch) const;
+  void take_turns(Index first_chain, Index end_chain, const Stretch& stretch);
   double warmup_done(const Chain& chain, const Stretch& stretch) const;
   void step(Index chain, const Stretch& stretch);
   double decode(Index chain);

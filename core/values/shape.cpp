@@ -44,7 +44,7 @@ std::optional<std::string> label_conflict(const Axis& one, const Axis& other) {
 }
 
 std::optional<std::string> broadcast_conflict(const Shape& from, const Shape& to) {
-  const std::string misfit =
+  std::string misfit =
       fmt::format("has the shape {}, which does not fit {}", describe(from), describe(to));
   if (from.size() > to.size()) return misfit;
   for (std::size_t k = 0; k < from.size(); ++k) {

@@ -8,6 +8,7 @@
 #include "hosts/cli/commands.hpp"
 #include "hosts/cli/console.hpp"
 #include "hosts/cli/loading.hpp"
+#include "hosts/cli/prepared.hpp"
 #include "hosts/cli/timing.hpp"
 
 namespace geoplumb::cli {
@@ -71,12 +72,18 @@ int evaluate(const Arguments& arguments) {
   Catalog catalog = find_plugins(arguments);
   const Study study(read_pipeline(arguments), catalog);
   print_warnings(study.problem.warnings);
-  const Graph& graph = study.problem.graph;
-  const Chooser choose = read_values(arguments, graph);
   Threads threads(std::max(arguments.threads, 1));
-  Posterior posterior(graph, threads);
+  Posterior posterior(study.problem.graph, threads);
   plan_memory(posterior, {});
+  return evaluate_prepared(arguments, posterior, threads, [&](Numbers& point, Numbers& gradient) {
+    return posterior.evaluator().evaluate(point.data(), 1, gradient.data());
+  });
+}
 
+int evaluate_prepared(const Arguments& arguments, Posterior& posterior, Threads& threads,
+                      const Evaluation& evaluation) {
+  const Graph& graph = posterior.graph();
+  const Chooser choose = read_values(arguments, graph);
   Numbers point(graph.dimension()), gradient(point.size());
   Node result = Node::object({{"log_prior", {}},
                               {"log_likelihood", {}},
@@ -86,7 +93,7 @@ int evaluate(const Arguments& arguments) {
                               {"seconds", 0.0}});
   threads.run(1, [&] {
     Evaluator& evaluator = posterior.evaluator();
-    const auto once = [&] { return evaluator.evaluate(point.data(), 1, gradient.data()); };
+    const auto once = [&] { return evaluation(point, gradient); };
     if (!evaluator.compose(choose, point.data()) || !once()) {
       const Rejection& rejection = evaluator.rejection();
       if (rejection.not_a_number) rejection.raise();

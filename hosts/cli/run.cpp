@@ -1,6 +1,8 @@
 #include "hosts/cli/commands.hpp"
 #include "hosts/cli/console.hpp"
+#include "hosts/cli/events_table.hpp"
 #include "hosts/cli/loading.hpp"
+#include "hosts/cli/prepared.hpp"
 #include "hosts/cli/progress.hpp"
 #include "hosts/cli/results_table.hpp"
 #include "hosts/cli/signals.hpp"
@@ -13,6 +15,10 @@ int run(const Arguments& arguments) {
   const Study study(read_pipeline(arguments), catalog);
   Threads threads(arguments.threads);
   Run job(study, threads);
+  return run_prepared(arguments, study, job);
+}
+
+int run_prepared(const Arguments& arguments, const Study& study, Run& job) {
   print_warnings(job.warnings());
   const std::size_t warnings_shown = job.warnings().size();
 
@@ -35,6 +41,7 @@ int run(const Arguments& arguments) {
     return 1;
   }
   print_table(results->summary, folder);
+  print_events(results->events, folder);
   print_warnings(job.warnings(), warnings_shown);
   print_verdict(*results, folder, /*has_report=*/true);
   return 0;

@@ -112,7 +112,7 @@ class TargetRun {
         schedule_(trial.step.schedule),
         ensemble_(graph_, *trial.step.sampler, schedule_, 0, 0, one_thread_),
         chains_(schedule_.chains) {
-    ensemble_.start();
+    ensemble_.start({});
   }
 
   void extend_to(Index draws) {

@@ -10,6 +10,7 @@
 #include "core/posterior/review.hpp"
 #include "hosts/runs/doubts.hpp"
 #include "hosts/runs/recovery.hpp"
+#include "hosts/runs/slips/slips.hpp"
 
 namespace geoplumb {
 namespace {
@@ -48,19 +49,26 @@ Existing choose_existing(bool resume, bool overwrite) {
 }
 
 Run::Run(const Study& study, Threads& threads, const Room& room)
+    : Run(study, threads, [&](Index number, std::vector<std::string>& warnings) {
+        const Problem& problem = study.problem;
+        const Step& step = problem.steps[number];
+        return std::make_unique<Ensemble>(problem.graph, *step.sampler, step.schedule, problem.seed,
+                                          number, threads, &warnings, room);
+      }) {}
+
+Run::Run(const Study& study, Threads& threads, const EnsembleMaker& make)
     : problem_(study.problem), threads_(threads), provenance_(study), warnings_(problem_.warnings) {
   if (problem_.graph.parameters.empty()) {
     study.pipeline.refuse(
         "there are no \"parameters\" to sample.\n"
         "`geoplumb forward` runs the models alone.");
   }
-  for (const Step& step : problem_.steps) {
-    ensembles_.push_back(std::make_unique<Ensemble>(problem_.graph, *step.sampler, step.schedule,
-                                                    problem_.seed, std::ssize(ensembles_), threads,
-                                                    &warnings_, room));
-    if (ensembles_.size() > 1) ensembles_.back()->rest();
+  for (Index step = 0; step < std::ssize(problem_.steps); ++step) {
+    ensembles_.push_back(make(step, warnings_));
+    if (step > 0) ensembles_.back()->rest();
   }
-  ensembles_[0]->start();
+  ensembles_[0]->start({});
+  warn(find_slips(problem_, threads));
   warn(describe_starts(problem_));
   warn(describe_separate_modes(problem_));
   warn(qualify_evidence(problem_));
@@ -278,7 +286,8 @@ void Run::write_record(const RunFolder& folder, const char* status, const Result
                               {"rejections", tally().impossible()},
                               {"sampling_gradients", ensemble().sampling_gradients()},
                               {"divergences", results ? results->summary.divergences : Node()},
-                              {"threads", threads_.count()}});
+                              {"threads", threads_.count()},
+                              {"ranks", threads_.rank_count()}});
   if (results && schedule().method != Schedule::Method::chain)
     record.set("settled", results->verdict.settled);
   if (const std::optional<Evidence> evidence = results ? results->verdict.evidence : std::nullopt) {

@@ -33,10 +33,14 @@ struct RunOptions {
   std::optional<double> checkpoint_seconds = {};
 };
 
+using EnsembleMaker =
+    std::function<std::unique_ptr<Ensemble>(Index step, std::vector<std::string>& warnings)>;
+
 class Run {
  public:
   // Sets up every step, and so finds all bad input, without touching any folder.
   Run(const Study& study, Threads& threads, const Room& room = Room::measure());
+  Run(const Study& study, Threads& threads, const EnsembleMaker& make);
 
   // Nothing if it is interrupted before there are draws.
   std::optional<Results> execute(const RunFolder& folder, const RunOptions& options);

@@ -25,6 +25,7 @@ HOST_LAYERS = [
     "hosts/calibration",
     "hosts/inspection",
     "hosts/cli",
+    "hosts/mpi",
     "hosts/python",
 ]
 PLUGINS = sorted((BUILD / "lib/geoplumb/plugins").iterdir())

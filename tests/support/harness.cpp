@@ -49,7 +49,7 @@ Draws sample(const Problem& problem, int thread_count,
                                       threads);
   };
   std::unique_ptr<Ensemble> ensemble = make();
-  ensemble->start();
+  ensemble->start({});
 
   Draws draws;
   draws.chains = step.schedule.chains;
