@@ -17,6 +17,7 @@ add_executable(unit_tests
 target_link_libraries(unit_tests PRIVATE
   geoplumb_autodiff geoplumb_calibration geoplumb_hamiltonian Catch2::Catch2 rapidcheck)
 target_compile_definitions(unit_tests PRIVATE
+  $<$<BOOL:${GEOPLUMB_SANITIZE}>:GEOPLUMB_SANITIZE>
   PLUGIN_FOLDER="${GEOPLUMB_PLUGIN_OUTPUT_DIRECTORY}"
   TEST_PLUGIN_FOLDER="${PROJECT_BINARY_DIR}/test_plugins"
   DEFAULT_DATA_FOLDER="${PROJECT_SOURCE_DIR}/../shared/data")

@@ -5,7 +5,7 @@
 #include "tests/support/harness.hpp"
 
 // The sanitizers bring an allocator of their own.
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#ifndef GEOPLUMB_SANITIZE
 
 namespace {
 thread_local long allocations = 0;

@@ -11,7 +11,16 @@ from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("GEOPLUMB_BUILD", ROOT / "build")).resolve()
+SANITIZED = (BUILD / "bin/fuzzer").exists()
 EXAMPLE = ROOT / "examples/earthquakes/pipeline.json"
+
+# A sanitized library loads only into a sanitized program, and that reserves terabytes of addresses.
+unsanitized = pytest.mark.skipif(SANITIZED, reason="it cannot work under the sanitizers")
+collect_ignore_glob = (
+    [f"test_{name}.py" for name in ("installation", "mpi", "prior_tables", "python_*", "tutorials")]
+    if SANITIZED
+    else []
+)
 
 settings.register_profile(
     "seeded",

@@ -1,6 +1,6 @@
 """Runs clang-tidy on every file that the build compiles.
 
-Nearly all of its time goes on the libraries' headers, again for each file. So each group of folders
+Most of its time goes on parsing the libraries' headers, again for each file. So each group of folders
 is joined into one file and read once.
 
 usage: clang_tidy.py BUILD_FOLDER [GROUP...]
@@ -10,6 +10,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +18,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+# From version 22 on it skips the libraries' headers, and is about four times as fast.
+PROGRAM = shutil.which("clang-tidy-22") or "clang-tidy"
+# Debian installs omp.h for one version of clang at a time.
+OPENMP_HEADER = [
+    f"-idirafter{f.parent}" for f in Path("/usr/lib").glob("llvm-*/lib/clang/*/include/omp.h")
+]
 # File-local names must differ within a group, unless they are in different namespaces.
 GROUPS = {
     "samplers": "plugins/samplers/",
@@ -66,7 +73,7 @@ def join(units: list[Unit], file: Path) -> Unit:
 
 def passes(unit: Unit) -> bool:
     options = ["--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
-    line = ["clang-tidy", *options, str(unit.file), "--", *unit.flags]
+    line = [PROGRAM, *options, str(unit.file), "--", *unit.flags, *OPENMP_HEADER]
     result = subprocess.run(line, capture_output=True, text=True, check=False)
     if result.returncode != 0:
         print(result.stdout + result.stderr, flush=True)
