@@ -13,12 +13,14 @@
 //
 // By Fermat's principle the path may be held fixed for derivatives: a layer's velocity gets
 // -length_k / velocity_k^2, and an interface's depth gets eta_above - eta_below at each crossing.
+// The offset gets p, and a sensor's depth gets the eta of its layer, with the sign that lengthens
+// the ray.
 #pragma once
 
 #include <geoplumb/sdk/input.hpp>
 #include <span>
 
-namespace geoplumb::layered_rays {
+namespace geoplumb::layers {
 
 using sdk::Index;
 
@@ -33,6 +35,9 @@ struct Pair {
   double top, bottom, offset;
 };
 
+// The derivatives of a pair's time with respect to its own three numbers.
+using Slopes = Pair;
+
 // The derivatives of each pair's time: a row of one for each velocity, then one for each interface.
 constexpr Index jacobian_width(Index layers) { return 2 * layers - 1; }
 
@@ -43,6 +48,8 @@ class Tracer {
 
   // `jacobian` may be null.
   void trace(const Layers& layers, std::span<const Pair> pairs, double* time, double* jacobian);
+  // Of a pair of the latest trace, whose layers must still exist.
+  Slopes slopes(Index pair) const;
 
  private:
   // The layers just above and just below a sensor, which differ if it is on an interface.
@@ -54,6 +61,7 @@ class Tracer {
     Sensor top, bottom;
     Index refractor = -1;  // none for the direct ray
     Index step = 0;        // 1 if the legs go down to the refractor, and -1 if up
+    Slopes direct = {};
   };
   // One layer as the direct ray crosses it.
   struct Segment {
@@ -70,7 +78,7 @@ class Tracer {
   };
 
   Sensor locate(double depth) const;
-  double direct_time(const Ray& ray, double offset, double* derivatives);
+  double direct_time(Ray& ray, double offset, double* derivatives);
   void try_refractor(Index refractor, Index step, std::span<const Pair> pairs, double* time);
   void differentiate_head_wave(const Ray& ray, double offset, double* derivatives) const;
 
@@ -81,4 +89,4 @@ class Tracer {
   std::vector<Passage> passages_;
 };
 
-}  // namespace geoplumb::layered_rays
+}  // namespace geoplumb::layers

@@ -1,9 +1,9 @@
-#include "tracer.hpp"
+#include "layers/tracer.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-namespace geoplumb::layered_rays {
+namespace geoplumb::layers {
 namespace {
 
 // As a share of the offset. A horizontal ray is the limit of one that covers so little depth, and
@@ -71,13 +71,24 @@ void Tracer::trace(const Layers& layers, std::span<const Pair> pairs, double* ti
   }
 }
 
+Slopes Tracer::slopes(Index pair) const {
+  const Ray& ray = rays_[pair];
+  if (ray.refractor < 0) return ray.direct;
+  const double fast = layers_.velocity[ray.refractor];
+  const auto slope_at = [&](const Sensor& sensor) {
+    const double slow = layers_.velocity[start_of(sensor, ray.refractor, ray.step)];
+    return -static_cast<double>(ray.step) * std::sqrt(contrast_of(slow, fast)) / slow;
+  };
+  return {slope_at(ray.top), slope_at(ray.bottom), 1 / fast};
+}
+
 Tracer::Sensor Tracer::locate(double depth) const {
   const std::span<const double> depths = layers_.interfaces;
   const auto [first, last] = std::equal_range(depths.begin(), depths.end(), depth);
   return {depth, first - depths.begin(), last - depths.begin()};
 }
 
-double Tracer::direct_time(const Ray& ray, double offset, double* derivatives) {
+double Tracer::direct_time(Ray& ray, double offset, double* derivatives) {
   const auto& [interfaces, velocity] = layers_;
   Index first = ray.top.below, last = ray.bottom.above;
   const Index fastest = std::max_element(velocity.begin() + std::min(first, last),
@@ -96,12 +107,15 @@ double Tracer::direct_time(const Ray& ray, double offset, double* derivatives) {
   const double q = find_tangent(std::span(segments_).subspan(first, last - first + 1), offset);
   const double fastest_cosine = 1 / std::sqrt(1 + q * q);
   double time = q * fastest_cosine * offset / velocity[fastest];
+  ray.direct.offset = q * fastest_cosine / velocity[fastest];
   const Index count = std::ssize(velocity);
   if (derivatives) std::fill_n(derivatives, jacobian_width(count), 0.0);
   for (Index k = first; k <= last; ++k) {
     const double cosine = fastest_cosine * std::sqrt(1 + segments_[k].contrast * q * q);
     const double slowness = 1 / velocity[k], eta = cosine * slowness;
     time += segments_[k].thickness * eta;
+    if (k == first) ray.direct.top = -eta;
+    ray.direct.bottom = eta;
     if (!derivatives) continue;
     derivatives[k] = -segments_[k].thickness / cosine * slowness * slowness;
     if (k > first) derivatives[count + k - 1] -= eta;
@@ -173,4 +187,4 @@ void Tracer::differentiate_head_wave(const Ray& ray, double offset, double* deri
   derivatives[refractor] = -refracted_length / velocity[refractor] / velocity[refractor];
 }
 
-}  // namespace geoplumb::layered_rays
+}  // namespace geoplumb::layers

@@ -1,0 +1,2 @@
+geoplumb_add_plugin(layered_location SOURCES layered_location.cpp
+  LIBRARIES geoplumb_layers geoplumb_picks)
