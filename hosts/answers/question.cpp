@@ -6,6 +6,7 @@
 
 #include "core/pipeline/completion.hpp"
 #include "hosts/answers/definitions.hpp"
+#include "hosts/files/catalogues/options.hpp"
 #include "hosts/files/data.hpp"
 
 namespace geoplumb {
@@ -24,8 +25,9 @@ class ReducedPipeline {
   ReducedPipeline(const StoredRun& run, const Definitions& definitions, const Node& formula)
       : run_(run), definitions_(definitions) {
     for (const char* section : sections) pipeline.set(section, Node::object());
-    const std::set<std::string> needed =
+    std::set<std::string> needed =
         definitions.reached_from(formula, [&](const Definition& each) { return is_stored(each); });
+    add_other_catalogues(needed);
     for (const Definition& each : definitions.entries()) {
       const std::string& name = each.node.key();
       if (!needed.contains(name)) {
@@ -48,6 +50,22 @@ class ReducedPipeline {
 
  private:
   const Layout& layout() const { return run_.reader.layout(); }
+
+  // Catalogues share their map and their clocks, so none is read without the others.
+  void add_other_catalogues(std::set<std::string>& needed) const {
+    std::vector<const Node*> catalogues;
+    for (const Definition& each : definitions_.entries()) {
+      if (each.section != "data") continue;
+      if (entry_holds(each.node, "picks") || has_catalogue_options(each.node))
+        catalogues.push_back(&each.node);
+    }
+    const auto is_needed = [&](const Node* entry) { return needed.contains(entry->key()); };
+    if (std::ranges::none_of(catalogues, is_needed)) return;
+    for (const Node* entry : catalogues) {
+      needed.insert(entry->key());
+      needed.merge(definitions_.reached_from(*entry));
+    }
+  }
 
   // A constant that needs no model is made again, since a column keeps its labels that way.
   bool is_stored(const Definition& each) const {
@@ -113,6 +131,7 @@ Question::Question(const StoredRun& run, const std::string& formula, const Node&
   ReducedPipeline reduced(run, definitions, text);
   complete(reduced.pipeline, catalog);
   reduced.pipeline.at("steps").items().clear();
+  separate_station_lists(reduced.pipeline);
   Data data = read_data(reduced.pipeline.at("data"));
   data.values.merge(reduced.given);
   Problem problem = build_problem(reduced.pipeline, data.values, catalog);

@@ -1,5 +1,6 @@
 #include "hosts/cli/commands.hpp"
 #include "hosts/cli/console.hpp"
+#include "hosts/cli/events_table.hpp"
 #include "hosts/cli/results_table.hpp"
 
 namespace geoplumb::cli {
@@ -15,6 +16,7 @@ int summary(const Arguments& arguments) {
   }
 
   print_table(results->summary, folder);
+  print_events(results->events, folder);
   print_warnings(results->verdict.warnings);
   print_verdict(*results, folder);
   return 0;

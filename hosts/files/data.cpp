@@ -9,10 +9,14 @@
 #include "core/document/spelling.hpp"
 #include "core/errors.hpp"
 #include "core/pipeline/tables.hpp"
-#include "hosts/files/csv.hpp"
+#include "hosts/files/catalogues/catalogues.hpp"
+#include "hosts/files/catalogues/formats.hpp"
+#include "hosts/files/catalogues/options.hpp"
 #include "hosts/files/disk.hpp"
+#include "hosts/files/grids/grid_file.hpp"
 #include "hosts/files/kept_rows.hpp"
 #include "hosts/files/las.hpp"
+#include "hosts/files/limits.hpp"
 #include "hosts/files/matrix_market.hpp"
 #include "hosts/files/npy.hpp"
 #include "hosts/files/npz.hpp"
@@ -20,7 +24,11 @@
 #include "hosts/files/segy.hpp"
 #include "hosts/files/segy_layout.hpp"
 #include "hosts/files/sgt.hpp"
+#include "hosts/files/tables/headings.hpp"
+#include "hosts/files/tables/text_table.hpp"
+#include "hosts/files/tables/workbook.hpp"
 #include "hosts/files/text.hpp"
+#include "hosts/files/typed_path.hpp"
 #include "hosts/files/zip_archive.hpp"
 
 namespace geoplumb {
@@ -58,11 +66,16 @@ void scale(Value& value, const Node& factors) {
   if (!factors.is_object())
     factors.refuse_type("a factor for each column, as in {\"time\": 0.001}");
   for (const Node& factor : factors.members()) {
-    multiply(column_named(value, factor.key(), factor), factor.number());
+    Value& column = column_named(value, factor.key(), factor);
+    const Value before = column;
+    multiply(column, factor.number());
+    for (Value& other : value.parts) {
+      if (tables::is_same_column(other, before)) other.numbers = column.numbers;
+    }
   }
 }
 
-enum class Format { raw, npy, npz, seismic, text };
+enum class Format { workbook, raw, npy, npz, seismic, text };
 
 Format format_of(const DataFile& file, const Node& options) {
   const auto ends_in = [&](const char* end) { return boost::iends_with(file.path.string(), end); };
@@ -70,17 +83,24 @@ Format format_of(const DataFile& file, const Node& options) {
   if (ends_in(".npz")) return Format::npz;
   if (ends_in(".sgy") || ends_in(".segy") || ends_in(".su")) return Format::seismic;
   if (options.find("type") || options.find("shape")) return Format::raw;
+  if (tables::is_workbook(file.bytes, file.path.string())) return Format::workbook;
   if (is_zip(file.bytes)) return Format::npz;
   return looks_like_segy(file.bytes) ? Format::seismic : Format::text;
 }
 
-std::string text_of(const DataFile& file) {
+// The file's own bytes if they need no decoding, and otherwise `decoded`.
+const std::string& text_of(const DataFile& file, std::string& encoding, std::string& decoded) {
   if (file.bytes.starts_with("LASF") && boost::iends_with(file.path.string(), ".las")) {
     throw InputError(file.path.string() +
                      ": this is a lidar point cloud, not a well log.\nExport its points as CSV.");
   }
+  if (!encoding.empty()) return decoded = decode_text(file.bytes, file.path.string(), encoding);
+  if (is_plain_ascii(file.bytes)) {
+    encoding = "ASCII";
+    return file.bytes;
+  }
   try {
-    return decode_text(file.bytes, file.path.string());
+    return decoded = decode_text(file.bytes, file.path.string(), encoding);
   } catch (const InputError& error) {
     throw InputError(
         fmt::format("{} If it is a raw binary array, give its type and shape, as in "
@@ -126,20 +146,26 @@ Value read_well_log(DataFile& file, const std::string& text, const Node& options
 }
 
 // What the shape and the columns do not tell goes into the file's `content`.
-Value parse(DataFile& file, const Node& options, std::vector<std::string>& warnings) {
+// `has_headings` is cleared for formats with their own rules for names and units.
+Value parse(DataFile& file, const Node& options, std::vector<std::string>& warnings,
+            tables::Account& account, bool& has_headings) {
   const std::string name = file.path.string();
   const Node* columns = options.find("columns");
   const Node* dimensions = options.find("dimensions");
 
   const Format format = format_of(file, options);
-  const std::string text = format == Format::text ? text_of(file) : "";
-  const bool sgt =
-      format == Format::text && (boost::iends_with(name, ".sgt") || looks_like_sgt(text));
+  std::string encoding = options.text_or("encoding");
+  std::string decoded;
+  const std::string& text = format == Format::text ? text_of(file, encoding, decoded) : decoded;
+  std::optional<CatalogueFile> catalogue = parse_catalogue_file(text, name, options, warnings);
+  const bool sgt = format == Format::text && !catalogue &&
+                   (boost::iends_with(name, ".sgt") || looks_like_sgt(text));
   const auto only_if = [&](bool applies, const char* key, const char* reason) {
     const Node* option = options.find(key);
     if (option && !applies) option->refuse(fmt::format("{}.\nLeave it out.", reason));
   };
-  only_if(format == Format::npz, "variable", "only a .npz file has variables");
+  only_if(format == Format::npz, "variable",
+          "only .npz, netCDF, HDF5 and GSLIB files have variables");
   const bool is_survey = sgt || format == Format::seismic;
   only_if(is_survey, "dimensions", "only a .sgt, SEG-Y or SU file takes this");
   for (const char* key : {"profile", "interval"}) {
@@ -148,10 +174,29 @@ Value parse(DataFile& file, const Node& options, std::vector<std::string>& warni
   for (const char* key : {"type", "shape", "byte_order", "header_bytes"}) {
     only_if(format == Format::raw, key, "only a raw binary file takes this");
   }
+  const bool is_log =
+      format == Format::text && !sgt && (looks_like_las(text) || boost::iends_with(name, ".las"));
+  has_headings = !is_survey && !is_log && !catalogue;
+  const bool is_text_table = format == Format::text && has_headings;
+  only_if(format == Format::text, "encoding", "only a text file takes this");
+  only_if(format == Format::workbook, "sheet", "only an .xlsx file has sheets");
+  only_if(has_headings, "units", "this format has its own rules for units");
+  for (const char* key : {"separator", "widths"}) {
+    only_if(is_text_table, key, "only a text table takes this");
+  }
+  for (const char* key : {"decimal", "header"}) {
+    only_if(is_text_table || format == Format::workbook, key,
+            "only a text table or an .xlsx file takes this");
+  }
   if (is_survey && columns && columns->is_list()) {
     columns->refuse_type(R"(new names for the survey's columns, as in {"time": "arrival"})");
   }
 
+  if (catalogue) {
+    account.facts.push_back(encoding + "; " + catalogue->format);
+    file.holds_picks = catalogue->holds_picks;
+    return std::move(catalogue->table);
+  }
   if (format == Format::seismic) {
     SeismicSurvey survey = parse_segy(file.bytes, name, options, warnings);
     file.content = "; " + survey.description;
@@ -161,17 +206,29 @@ Value parse(DataFile& file, const Node& options, std::vector<std::string>& warni
   if (format == Format::npy) return parse_npy(file.bytes, name);
   if (format == Format::npz) return parse_npz(file.bytes, name, options.find("variable"));
   if (sgt) return parse_sgt(text, name, dimensions ? dimensions->integer(2, 3) : 0, warnings);
-  if (looks_like_las(text) || boost::iends_with(name, ".las")) {
-    return read_well_log(file, text, options, warnings);
+  if (format == Format::workbook) {
+    return tables::parse_workbook(file.bytes, name, tables::read_options(options), account);
   }
+  if (is_log) return read_well_log(file, text, options, warnings);
   if (is_matrix_market(text) || boost::iends_with(name, ".mtx")) {
     return parse_matrix_market(text, name);
   }
-  std::vector<std::string> names;
-  if (columns && columns->is_list()) {
-    for (const Node& column : columns->items()) names.push_back(column.text());
+  Value value = tables::parse_text_table(text, name, tables::read_options(options), account);
+  account.facts[0].insert(0, encoding + "; ");
+  return value;
+}
+
+Value parse_any(DataFile& file, const Node& options, std::vector<std::string>& warnings,
+                tables::Account& account, bool& has_headings) {
+  std::optional<UnderstoodValue> grid =
+      parse_grid_file(file.bytes, file.path.string(), options, warnings);
+  if (!grid) {
+    Value value = parse(file, options, warnings, account, has_headings);
+    if (!options.find("axes")) return value;
+    grid = with_named_axes(value, options.at("axes"), warnings);
   }
-  return parse_csv(text, name, warnings, names);
+  file.content = grid->description;
+  return std::move(grid->value);
 }
 
 std::string describe_content(const Value& value) {
@@ -188,12 +245,15 @@ void read_entry(const Node& entry, const HeldFiles& held, Data& data) {
     entry.refuse_type(R"(a path, {"file": ...} or {"table": ...})");
   }
   const Node options = entry.is_object() ? entry : Node::object();
-  options.allow_only({"file", "table", "columns", "scale", "variable", "dimensions", "type",
-                      "shape", "byte_order", "header_bytes", "profile", "interval", "keep"});
+  options.allow_only(with_catalogue_keys(
+      {"file",      "table",      "columns",      "scale",   "variable", "dimensions", "type",
+       "shape",     "byte_order", "header_bytes", "profile", "interval", "keep",       "units",
+       "separator", "decimal",    "header",       "widths",  "encoding", "sheet",      "axes"}));
   const Node& path = entry.is_object() ? entry.at("file") : entry;
   DataFile& file = data.files.emplace_back();
   file.name = entry.key();
-  file.path = (path.place.source ? path.place.source->folder : fs::path()) / path.text();
+  file.path = find_typed_path(path, data.warnings);
+  if (!held.contains(path.text())) require_readable_size(file.path);
   try {
     file.bytes =
         held.contains(path.text()) ? std::string(held.at(path.text())) : read_file(file.path);
@@ -205,14 +265,21 @@ void read_entry(const Node& entry, const HeldFiles& held, Data& data) {
   }
 
   const Node* columns = options.find("columns");
-  Value value = parse(file, options, data.warnings);
+  tables::Account account;
+  bool has_headings = true;
+  Value value = parse_any(file, options, data.warnings, account, has_headings);
   if (columns && value.kind != Value::Kind::table) {
     columns->refuse("the file has no named columns.\nFor a text file, give a list of names.");
   }
+  std::optional<tables::Headings> headings;
+  if (has_headings && value.kind == Value::Kind::table) headings.emplace(value, options);
   if (columns && !(columns->is_list() && value.origin.lines)) rename_columns(value, *columns);
+  if (headings) headings->standardise(value, account);
+  data.warnings.insert(data.warnings.end(), account.warnings.begin(), account.warnings.end());
   if (const Node* factors = options.find("scale")) scale(value, *factors);
   if (const Node* ranges = options.find("keep")) keep_rows(value, *ranges);
   file.content = describe_content(value) + file.content;
+  for (const std::string& fact : account.facts) file.content += "\n" + fact;
   if (value.kind == Value::Kind::table) finish_table(value, entry.key(), data.warnings);
   data.values[entry.key()] = std::move(value);
 }
@@ -224,6 +291,7 @@ Data read_data(const Node& section, const HeldFiles& held) {
   for (const Node& entry : section.members()) {
     if (!is_inline_table(entry)) read_entry(entry, held, data);
   }
+  join_catalogues(section, data);
   return data;
 }
 

@@ -75,6 +75,8 @@ File RunFolder::claim() const {
 
 void RunFolder::clear(const std::vector<fs::path>& reused) const {
   if (!holds_run()) return;
+  // Beside a run that locates no events, a file of this name is the user's.
+  if (fs::exists(event_frames())) fs::remove(events());
   for (const fs::path& path : products()) fs::remove_all(path);
   // The user may keep other data beside the run's.
   const Node node = read_json_file(record());

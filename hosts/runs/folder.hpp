@@ -26,6 +26,8 @@ class RunFolder {
   fs::path constant(const std::string& name) const { return chains() / (name + ".npy"); }
   fs::path posterior() const { return root_ / "posterior.nc"; }
   fs::path summary() const { return root_ / "summary.csv"; }
+  fs::path events() const { return root_ / "events.csv"; }
+  fs::path event_frames() const { return chains() / "events.json"; }
   fs::path report() const { return root_ / "report.html"; }
 
   bool holds_run() const;

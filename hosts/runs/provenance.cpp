@@ -111,6 +111,13 @@ void Provenance::add_to(Node& record) const {
 void Provenance::store_inputs(const RunFolder& folder) const {
   make_folder(folder.inputs());
   make_folder(folder.chains());
+  if (!study_.event_frames.items().empty()) {
+    if (fs::exists(folder.events()) && !fs::exists(folder.event_frames())) {
+      throw InputError(folder.events().string() +
+                       ": a run would replace this, and no run made it.\nChoose another --out.");
+    }
+    replace_file(folder.event_frames(), write_json(study_.event_frames) + "\n");
+  }
   for (const DataFile& file : study_.files)
     replace_file(folder.root() / stored_path(file), file.bytes);
   const Graph& graph = study_.problem.graph;

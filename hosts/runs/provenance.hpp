@@ -12,7 +12,8 @@ class Provenance {
 
   // Adds "versions", "simd" and "inputs".
   void add_to(Node& record) const;
-  // Writes the data, the observations and the truths, so that the folder stands alone.
+  // Writes the data, the observations, the truths and the events' frames, so that the folder stands
+  // alone.
   void store_inputs(const RunFolder& folder) const;
   std::vector<fs::path> input_files(const RunFolder& folder) const;
   void store_pipeline(const RunFolder& folder) const;

@@ -80,8 +80,9 @@ void store_checkpoint(const RunFolder& folder, const Checkpoint& checkpoint, boo
 
 void remove_abandoned_drafts(const RunFolder& folder) {
   std::error_code error;
-  for (const fs::path& target : {folder.checkpoint(), folder.record(), folder.pipeline(),
-                                 folder.posterior(), folder.summary(), folder.report()}) {
+  for (const fs::path& target :
+       {folder.checkpoint(), folder.record(), folder.pipeline(), folder.posterior(),
+        folder.summary(), folder.events(), folder.report()}) {
     for (const fs::path& file : fs::directory_iterator(target.parent_path(), error)) {
       if (file.extension() != ".part" || file.stem().stem() != target.filename()) continue;
       const std::string number = file.stem().extension().string();

@@ -14,10 +14,11 @@ std::optional<Results> write_results(const RunFolder& folder, const Course& cour
                                                                     : Summary(reader, threads);
   summary.add_derived(reader, threads);
   summary.write_csv(folder.summary());
+  std::vector<LocatedEvent> events = write_events(folder, reader, summary);
   write_posterior(folder, reader);
   Verdict verdict(summary, course);
   std::ranges::copy(reader.describe_cut_records(), std::back_inserter(verdict.warnings));
-  return Results{std::move(summary), std::move(verdict)};
+  return Results{std::move(summary), std::move(verdict), std::move(events)};
 }
 
 }  // namespace geoplumb

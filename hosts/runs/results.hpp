@@ -1,6 +1,7 @@
-// From the draws in a run folder to summary.csv, posterior.nc and a verdict.
+// From the draws in a run folder to summary.csv, events.csv, posterior.nc and a verdict.
 #pragma once
 
+#include "hosts/runs/events.hpp"
 #include "hosts/runs/folder.hpp"
 #include "hosts/runs/verdict.hpp"
 
@@ -9,6 +10,7 @@ namespace geoplumb {
 struct Results {
   Summary summary;
   Verdict verdict;
+  std::vector<LocatedEvent> events = {};
 };
 
 // Works while the run is going. Nothing if there are no draws yet. `last_look` is a summary of

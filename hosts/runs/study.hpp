@@ -13,6 +13,7 @@ struct Study {
   Node pipeline;  // with every default filled in
   std::vector<DataFile> files;
   Problem problem;
+  Node event_frames;  // as `describe_event_frames` gives them
 };
 
 }  // namespace geoplumb

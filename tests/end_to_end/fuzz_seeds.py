@@ -118,6 +118,35 @@ DT .US/F : sonic
 100.0{}90.5
 100.5{}-999.25
 """
+NONLINLOC = """PUBLIC_ID smi:a/1
+AAA ? HHZ i P U 20231231 2359 58.625 GAU 5e-2 -1 -1 -1 1 > 6.1
+AAA ? ? ? Sg ? 20240101 0000 3.5 GAU 0.1 -1 -1 -1
+
+BBB ? ? ? Pn ? 20240229 0607 61.2 GAU ? -1 -1 -1 0
+"""
+HYPODD = "# 85 1 24 2 19 58.71 37.8 -122.2 9.8 1.4 0.1 0.5 0.02 7\nAAA 2.85 -1 P\nBBB 4.1 0.2 S\n"
+QUAKEML = """<q:quakeml><eventParameters><event publicID="smi:a?eventid=1&amp;b">
+<preferredOriginID>o</preferredOriginID><origin publicID="o">
+<time><value>2024-02-29T06:07:08Z</value></time>
+<arrival><pickID>p</pickID><phase>P</phase><timeWeight>0.5</timeWeight></arrival></origin>
+<pick publicID="p"><time><value>2024-02-29T06:07:14.375Z</value><uncertainty>0.1</uncertainty>
+<confidenceLevel>95</confidenceLevel></time><waveformID networkCode="XX" stationCode="AAA"/></pick>
+</event></eventParameters></q:quakeml>
+"""
+STATION_LISTS = texts(
+    "GTSRCE A LATLON 61.2 -149.8 0 0.1\nLOCSRCE B LATLONDS 61 5 3.5 N 149 4 2 W 0 0\n",
+    "GTSRCE A XYZ 1 2 0.5 0\n",
+    "AAA 37.17 -121.84 12\nBBB 37:30:10 -118.9 -999\n",
+    "#Network|Station|Latitude|Longitude|Elevation|StartTime\nXX|A|1.5|2|3|2020-01-01T00:00:00\n",
+    '<FDSNStationXML><Network code="XX"><Station code="A"><Latitude>1</Latitude><Longitude>2'
+    "</Longitude><Channel><Depth>50</Depth></Channel></Station></Network></FDSNStationXML>",
+)
+PICK_TABLES = texts(
+    "event,station,phase,lat,lon,time\n1,A,P,61.2,149:53W,2024-02-29T23:59:58.25+01:00\n"
+    "1,B,S,61 30 N,-150,20240229T225959Z\n",
+    "event,station,x,z,date,time\n1,A,0,0,29.02.2024,11:59:58 PM\n1,B,5,0,01.03.2024,00:00:01\n",
+    "event,x,y,year,month,day,hour,minute,second\na,1,2,2024,2,29,6,7,8.25\n",
+)
 
 TARGETS = {
     "pipeline": (
@@ -182,4 +211,9 @@ TARGETS = {
     "raw": (entry("a.bin", type="float32", shape=[2, 3], header_bytes=4), texts("0123" * 7)),
     "segy": (entry("a.sgy"), seismic(headers=True)),
     "su": (entry("a.su"), seismic(headers=False)),
+    "nonlinloc": (entry("a.obs"), texts(NONLINLOC, "LAYER 0 5.3 0.01 3.0 0 2.7 0\n")),
+    "hypodd": (entry("a.pha"), texts(HYPODD)),
+    "quakeml": (entry("a.xml"), texts(QUAKEML)),
+    "stations": (entry("a.txt", holds="stations"), STATION_LISTS),
+    "picks": (entry("a.csv", max_distance=1e6), PICK_TABLES),
 }

@@ -78,6 +78,20 @@ class Result(Plots):
         file = self._current("summary.csv")
         return pd.read_csv(file, index_col="name", keep_default_na=False, na_values=[""])
 
+    def events(self) -> "pd.DataFrame":
+        """A catalogue's located events, in degrees and UTC, by their labels."""
+        import pandas as pd
+
+        if not (self.folder / "chains/events.json").exists():
+            raise _core.InputError(
+                f"{self.folder}: this run locates no events of a catalogue.\n"
+                'Give the picks their "stations", or use summary().'
+            )
+        file = self._current("events.csv")
+        table = pd.read_csv(file, dtype={"event": str}, keep_default_na=False, na_values=[""])
+        table["origin_time"] = pd.to_datetime(table["origin_time"], utc=True)
+        return table.set_index("event")
+
     def ask(
         self, formula: str, *, additions: Mapping[str, Any] | None = None, thin: int = 1
     ) -> Answer:

@@ -74,6 +74,8 @@ class Translation:
         place = ".".join(keys)
         if keys[:1] == ("data",) and (len(keys) == 2 or keys[2:] == ("file",)):
             return self._hold(value, keys[1], place)
+        if keys[:1] == ("data",) and keys[2:] in (("stations",), ("stations", "file")):
+            return self._hold(value, f"{keys[1]}.stations", place)
         if keys[:1] == ("data",) and keys[2:] == ("table",) and is_table(value):
             raise InputError(f'{place}: give a DataFrame as the entry itself, without "table".')
         if not is_table(value) and not is_sparse(value):
