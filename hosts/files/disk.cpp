@@ -11,7 +11,6 @@
 #include <utility>
 
 #include "core/errors.hpp"
-#include "hosts/files/large_pages.hpp"
 
 namespace geoplumb {
 
@@ -52,7 +51,7 @@ void File::read_at(std::int64_t offset, std::span<std::byte> bytes) const {
 
 std::string File::read_all() {
   std::string content;
-  reserve_in_large_pages(content, size());
+  content.reserve(size());
   std::array<char, 1 << 16> buffer{};
   while (const ssize_t count = read(descriptor_, buffer.data(), buffer.size())) {
     if (count < 0 && errno != EINTR) fail(false);

@@ -10,7 +10,6 @@
 #include "core/document/json.hpp"
 #include "core/errors.hpp"
 #include "hosts/files/disk.hpp"
-#include "hosts/files/large_pages.hpp"
 
 namespace geoplumb {
 namespace {
@@ -55,10 +54,7 @@ std::optional<std::string> decode(std::string_view bytes, std::string& encoding)
   }
   if (is_ascii(bytes)) {
     encoding = "ASCII";
-    std::string text;
-    reserve_in_large_pages(text, bytes.size());
-    text = bytes;
-    return text;
+    return std::string(bytes);
   }
   if (auto text = as("UTF-8")) return text;
   // A wrong guess can misspell a label, but changes no number.
@@ -110,6 +106,11 @@ std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding)
   if (unread > 0) return {};
   text.resize(text.size() - room);
   return text;
+}
+
+bool is_plain_ascii(std::string_view bytes) {
+  const auto lacks = [&](char c) { return bytes.find(c) == std::string_view::npos; };
+  return lacks('\r') && lacks('\0') && lacks('\x1A') && is_ascii(bytes);
 }
 
 std::string decode_text(std::string_view bytes, const std::string& file, std::string& encoding) {

@@ -6,7 +6,6 @@
 #include <boost/algorithm/string/predicate.hpp>
 
 #include "core/errors.hpp"
-#include "hosts/files/large_pages.hpp"
 #include "hosts/files/tables/rows.hpp"
 
 namespace geoplumb::tables {
@@ -155,8 +154,8 @@ std::string collect_rows(std::string_view text, const Layout& layout, const std:
   // Each cell takes a byte at least, so blank lines cannot claim more memory than the file's size.
   const std::size_t most_rows =
       std::min<std::size_t>(std::ranges::count(text, '\n'), text.size() / width) + 1;
-  reserve_in_large_pages(body.lines, most_rows);
-  for (Column& column : body.columns) reserve_in_large_pages(column.numbers, most_rows);
+  body.lines.reserve(most_rows);
+  for (Column& column : body.columns) column.numbers.reserve(most_rows);
 
   Rows rows(text, layout.separator, layout.widths);
   for (Row row; rows.next(row);) {

@@ -25,6 +25,7 @@ MarkEvidence weigh_marks(const Column& column, char separator) {
   for (Index row = 0; row < rows; ++row) {
     // Labels show themselves early.
     if (texts > numbers + 100) break;
+    if (evidence.comma && column.rest_has_commas && row >= column.plain_rows) break;
     const std::string_view cell = column.cells[row];
     bool has_point = false;
     int commas = 0;
@@ -92,8 +93,10 @@ bool looks_grouped(const Column& column) {
 std::vector<Index> reread(Column& column, char mark, bool is_strict, bool is_text) {
   std::vector<Index> lost;
   for (Index row = 0; row < std::ssize(column.numbers); ++row) {
-    if (mark == '.' && !std::isnan(column.numbers[row])) continue;
+    if (mark == ',' && column.rest_has_commas && row >= column.plain_rows) break;
+    if (mark == '.' && row < column.plain_rows) continue;
     const std::string_view cell = column.cells[row];
+    if (column.first_text_row >= 0 && starts_as_label(cell)) continue;
     if (read_short_number(cell, mark, column.numbers[row])) continue;
     std::optional<double> number = read_spelled_number(cell, mark);
     if (!number && !is_strict) number = read_spelled_number(cell, mark == '.' ? ',' : '.');

@@ -11,10 +11,17 @@ namespace geoplumb::tables {
 struct Column {
   void push(std::string_view cell) {
     double number = 0;
-    // A column that is not plain is read again, wherever it has no number yet.
-    if (!is_plain || !(read_short_number(cell, '.', number) || read_plain_number(cell, number))) {
+    if (cell.empty()) {
       number = std::nan("");
-      is_plain &= cell.empty();
+      plain_rows += is_plain ? 1 : 0;
+    } else if (is_plain &&
+               (read_short_number(cell, '.', number) || read_plain_number(cell, number))) {
+      ++plain_rows;
+    } else if (rest_has_commas && read_short_number(cell, ',', number)) {
+      is_plain = false;
+    } else {
+      number = std::nan("");
+      is_plain = rest_has_commas = false;
       // The apostrophe keeps a spreadsheet from running a label as a formula.
       if (cell.starts_with('\'') &&
           cell.find_first_of("=+-@\t\r") == cell.find_first_not_of('\'') &&
@@ -29,6 +36,10 @@ struct Column {
   Numbers numbers;
   Cells cells;
   bool is_plain = true;  // every cell is empty, or a number in the form of C
+  // The rows after the plain ones are read again, unless they are bare numbers with a decimal
+  // comma and that proves to be the mark.
+  Index plain_rows = 0;
+  bool rest_has_commas = true;
   Index first_text_row = -1;
 };
 

@@ -11,6 +11,7 @@ bool is_space_or_tab(char c) { return c == ' ' || c == '\t'; }
 std::size_t comment_mark(std::string_view line) {
   if (line.empty()) return 0;
   const char c = line[0];
+  if (c >= '0' && c != '`') return 0;
   const bool marked = (c == '#' && !line.starts_with("#N/A")) || c == '%' || c == '!' ||
                       line.starts_with("//") || line.starts_with("```");
   return marked ? std::min(line.find_first_not_of(c), line.size()) : 0;
@@ -38,7 +39,7 @@ bool Rows::next(Row& row) {
     const std::string_view content = trimmed(row.text);
     const std::size_t mark = comment_mark(content);
     row.is_comment = mark > 0;
-    const bool has_quotes = widths_.empty() && row.text.find('"') != std::string_view::npos;
+    const bool has_quotes = widths_.empty() && has_quote_within(row.text.size());
     if (has_quotes && !row.is_comment) {
       split_quoted(rest_, row);
     } else {
@@ -58,6 +59,15 @@ bool Rows::next(Row& row) {
     if (!std::ranges::all_of(row.cells, &std::string_view::empty)) return true;
   }
   return false;
+}
+
+bool Rows::has_quote_within(std::size_t length) {
+  // Most files have none, so a search looks well past the line.
+  if (rest_.size() - length < after_unquoted_) {
+    const std::string_view ahead = rest_.substr(0, length + 4096);
+    after_unquoted_ = rest_.size() - std::min(ahead.find('"'), ahead.size());
+  }
+  return rest_.size() - length < after_unquoted_;
 }
 
 void Rows::split_plain(std::string_view line, Row& row) const {

@@ -28,6 +28,8 @@ class Rows {
   bool next(Row& row);
 
  private:
+  // Of the next bytes.
+  bool has_quote_within(std::size_t length);
   void split_plain(std::string_view line, Row& row) const;
   void split_fixed(std::string_view line, Row& row) const;
   void split_quoted(std::string_view& text, Row& row);
@@ -38,6 +40,7 @@ class Rows {
   std::string_view rest_;
   char separator_;
   std::vector<std::size_t> widths_;
+  std::size_t after_unquoted_ = rest_.size();  // bytes after the stretch known to have no quote
   Index line_ = 0;
   std::deque<std::string> unescaped_;
 };

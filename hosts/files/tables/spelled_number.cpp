@@ -88,11 +88,10 @@ bool read_plain_number(std::string_view cell, double& number) {
 }
 
 std::optional<double> read_spelled_number(std::string_view cell, char decimal) {
-  // Nearly every cell is a bare number, or a label that starts unlike "inf" and "nan".
+  // Nearly every cell is a bare number, or a label.
   double number = 0;
   if (read_short_number(cell, decimal, number)) return number;
-  const int letter = cell.empty() ? 0 : cell[0] | 0x20;
-  if (letter >= 'a' && letter <= 'z' && letter != 'i' && letter != 'n') return {};
+  if (starts_as_label(cell)) return {};
   const auto [end, error] = fast_float::from_chars_advanced(
       cell.data(), cell.data() + cell.size(), number,
       fast_float::parse_options(fast_float::chars_format::general, decimal));

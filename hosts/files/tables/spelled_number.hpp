@@ -9,7 +9,8 @@ namespace geoplumb::tables {
 
 // A minus sign, digits and a decimal mark, in 15 bytes at most: nearly every cell of a large file.
 // The digits and the power of ten are then exact, so their quotient is correctly rounded.
-inline bool read_short_number(std::string_view cell, char decimal, double& number) {
+[[gnu::always_inline]] inline bool read_short_number(std::string_view cell, char decimal,
+                                                     double& number) {
   static constexpr double powers[] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6, 1e7,
                                       1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
   const bool is_negative = cell.starts_with('-');
@@ -30,6 +31,12 @@ inline bool read_short_number(std::string_view cell, char decimal, double& numbe
   }
   number = static_cast<double>(digits) / (is_negative ? -powers[places] : powers[places]);
   return true;
+}
+
+// Whether it starts with a letter, and unlike "inf" and "nan".
+inline bool starts_as_label(std::string_view cell) {
+  const int letter = cell.empty() ? 0 : cell[0] | 0x20;
+  return letter >= 'a' && letter <= 'z' && letter != 'i' && letter != 'n';
 }
 
 // Only the form of C and JSON.
