@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(geoplumb VERSION 0.1.0 LANGUAGES C CXX)
 
-option(GEOPLUMB_TESTS "Build the tests and benchmarks" OFF)
+option(GEOPLUMB_TESTS "Build the tests" OFF)
 option(GEOPLUMB_PYTHON "Build the Python package too" OFF)
 option(GEOPLUMB_MPI "Build geoplumb-mpi too" OFF)
 option(GEOPLUMB_SANITIZE "With clang: sanitizers, and coverage for the fuzzer" OFF)

@@ -18,3 +18,13 @@ target_link_libraries(bare_stencil PRIVATE geoplumb::simd)
 
 add_executable(differentiation_benchmark differentiation.cpp)
 target_link_libraries(differentiation_benchmark PRIVATE geoplumb::autodiff benchmark::benchmark)
+
+if(GEOPLUMB_MPI)
+  add_executable(sharing_benchmark sharing.cpp)
+  target_link_libraries(sharing_benchmark PRIVATE geoplumb_mpi)
+  target_compile_definitions(sharing_benchmark PRIVATE
+    PLUGIN_FOLDER="${GEOPLUMB_PLUGIN_OUTPUT_DIRECTORY}")
+endif()
+
+get_directory_property(programs BUILDSYSTEM_TARGETS)
+add_custom_target(benchmarks DEPENDS ${programs})

@@ -5,23 +5,18 @@ the same prior and as many data of the parameters themselves.
 """
 
 import json
-import os
-import subprocess
 import sys
-import tempfile
 import time
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from figures import duration, number, print_score, print_table, released
+from programs import GEOPLUMB, ROOT, Array, one_core, output_of, passes, sample, scratch_folder
 
-Array = NDArray[Any]
 Pipeline = dict[str, Any]
 
-ROOT = Path(__file__).resolve().parents[2]
-PROGRAMS = ROOT / "build/bin"
 SHAPES = [(100,), (100, 100), (50, 50, 100)]
 ANGLES = np.array([15.0, 30.0, 45.0])
 PHASE = (np.pi * 45 * np.arange(-32, 33) / 1000) ** 2
@@ -65,34 +60,27 @@ def write_pipeline(
     return path
 
 
-def run(*words: str | Path) -> str:
-    return subprocess.run(list(map(str, words)), check=True, capture_output=True, text=True).stdout
-
-
-def time_ours(pipeline: Path) -> list[float]:
-    """Seconds for the density alone, and with its gradient."""
-    options = f"--benchmark_min_time={SECONDS}", "--benchmark_format=json"
-    report = json.loads(run(PROGRAMS / "passes_benchmark", pipeline, *options))
-    return [each["cpu_time"] * 1e-9 for each in report["benchmarks"]]
-
-
 def time_bruges(logs: dict[str, Array], form: str) -> tuple[float, Array]:
     """Seconds, and the traces. It convolves the real part alone, which spares it some work."""
     peer = import_module("bruges")
     reflect = getattr(peer.reflection, FORMS[form])
     layers = [log[..., part] for part in (slice(-1), slice(1, None)) for log in logs.values()]
-    start, passes = time.process_time(), 0
-    while passes == 0 or time.process_time() - start < SECONDS:
+    start, count = time.process_time(), 0
+    while count == 0 or time.process_time() - start < SECONDS:
         traces = peer.filters.convolve(reflect(*layers, ANGLES).real, WAVELET)
-        passes += 1
-    return (time.process_time() - start) / passes, np.moveaxis(traces, 0, -2)
+        count += 1
+    return (time.process_time() - start) / count, np.moveaxis(traces, 0, -2)
 
 
-def describe(rounds: list[list[float]]) -> tuple[str, float]:
-    """From the seconds of both posteriors: the cells of our times, and the model's forward pass."""
-    whole, whole_gradient, rest, rest_gradient = np.min(rounds, axis=0)
-    forward, gradient = whole - rest, whole_gradient - rest_gradient
-    return f"{whole * 1e3:14.4f}{forward * 1e3:12.4f}{gradient / forward:12.2f}", forward
+def time_model(whole: Path, rest: Path) -> Array:
+    return np.array([passes(whole, SECONDS), passes(rest, SECONDS)])
+
+
+def describe(rounds: list[Array]) -> tuple[str, float]:
+    """The model's forward pass and its gradient's cost in words, and the first in seconds."""
+    whole, rest = np.min(rounds, axis=0)
+    forward, gradient = whole - rest
+    return f"{duration(forward)}, {number(gradient / forward)}", forward
 
 
 def compare_ava(scratch: Path, shape: tuple[int, ...], form: str) -> str:
@@ -102,14 +90,20 @@ def compare_ava(scratch: Path, shape: tuple[int, ...], form: str) -> str:
     rest = write_pipeline(scratch, logs)
     ours, peer = [], np.inf
     for _ in range(ROUNDS):
-        ours.append(time_ours(whole) + time_ours(rest))
+        ours.append(time_model(whole, rest))
         seconds, traces = time_bruges(logs, form)
         peer = min(peer, seconds)
-    run(PROGRAMS / "geoplumb", "forward", whole, "--out", scratch / "out", "--overwrite")
+    output_of(GEOPLUMB, "forward", whole, "--out", scratch / "out", "--overwrite")
     difference = abs(np.load(scratch / "out/model.seismic.npy") - traces).max()
-    row, forward = describe(ours)
-    row += f"{peer * 1e3:12.3f}{peer / forward:10.1f}"
-    return row + ("" if form == "aki_richards" else f"{difference:12.0e}")
+    cell, forward = describe(ours)
+    if shape == SHAPES[-1]:
+        agreement = (
+            "another formula" if form == "aki_richards" else f"they agree to {difference:.0e}"
+        )
+        print_score(
+            f"angle stacks of a cube, `{form}`", released("bruges"), (forward, peer), agreement
+        )
+    return f"{cell}, {number(peer / forward)} x"
 
 
 def time_rock(scratch: Path, shape: tuple[int, ...], name: str) -> str:
@@ -117,20 +111,23 @@ def time_rock(scratch: Path, shape: tuple[int, ...], name: str) -> str:
     model = {"plugin": "rock_physics", "model": name}
     whole = write_pipeline(scratch, fractions, model, "vp", "vs", "density")
     rest = write_pipeline(scratch, fractions)
-    return describe([time_ours(whole) + time_ours(rest) for _ in range(ROUNDS)])[0]
+    return describe([time_model(whole, rest) for _ in range(ROUNDS)])[0]
 
 
 def compare_speeds(scratch: Path) -> None:
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {max(cores)})
-    for shape in SHAPES:
-        print(f"{' x '.join(map(str, shape))} samples, 3 angles, 65 taps; best of {ROUNDS}")
-        print(f"  {'':14}  posterior ms  forward ms  gradient x   bruges ms  bruges x  difference")
-        for form in FORMS:
-            print(f"  {form:14}{compare_ava(scratch, shape, form)}", flush=True)
-        for name in ("soft_sand", "stiff_sand", "raymer"):
-            print(f"  {name:14}{time_rock(scratch, shape, name)}", flush=True)
-    os.sched_setaffinity(0, cores)
+    with one_core():
+        rows = [
+            [f"`ava`, `{form}`", *(compare_ava(scratch, shape, form) for shape in SHAPES)]
+            for form in FORMS
+        ]
+        for name in ("soft_sand", "raymer"):
+            rows.append(
+                [
+                    f"`rock_physics`, `{name}`",
+                    *(time_rock(scratch, shape, name) for shape in SHAPES),
+                ]
+            )
+    print_table(["model", *(" x ".join(map(str, shape)) for shape in SHAPES)], rows)
 
 
 def sample_cube(scratch: Path) -> None:
@@ -143,19 +140,17 @@ def sample_cube(scratch: Path) -> None:
         "parameters.rock.prior.marginal.upper": [[[[0.4]]], [[[1]]], [[[1]]]],
         "steps": [{"plugin": "nuts", "warmup": 10, "draws": 5, "max_depth": 3}],
     }
-    options = [word for key in settings for word in ("--set", f"{key}={json.dumps(settings[key])}")]
-    usage, example = scratch / "usage.txt", ROOT / "examples/angle_stacks/pipeline.json"
-    timer = "/usr/bin/time", "--format=%M %e", "--output", usage
-    run(*timer, PROGRAMS / "geoplumb", "run", example, "--out", scratch / "run", *options)
-    kilobytes, seconds = map(float, usage.read_text().split())
-    print(f"750,000 unknowns, 4 chains of 15 steps: {kilobytes * 1024e-9:.2f} GB, {seconds:.0f} s")
+    options = [f"{key}={json.dumps(value)}" for key, value in settings.items()]
+    cost, _ = sample(ROOT / "examples/angle_stacks/pipeline.json", scratch / "run", options)
+    gigabytes = cost.megabytes / 1000
+    print(f"Four chains of 15 steps on the cube, with `max_depth` 3, peak at {gigabytes:.1f} GB.")
 
 
 def main() -> None:
     parts = {"speed": compare_speeds, "cube": sample_cube}
-    with tempfile.TemporaryDirectory() as scratch:
+    with scratch_folder() as scratch:
         for name in sys.argv[1:] or parts:
-            parts[name](Path(scratch))
+            parts[name](scratch)
 
 
 if __name__ == "__main__":

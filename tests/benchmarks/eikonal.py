@@ -4,30 +4,25 @@ Usage: eikonal.py [SHAPE...], such as 80x60. Sensors are on nodes, which some pe
 """
 
 import json
-import os
 import statistics
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from figures import duration, number, print_score, print_table, released
+from programs import GEOPLUMB, PROGRAMS, Array, cost_of, one_core, output_of, scratch_folder
 
-Array = NDArray[Any]
 Node = tuple[int, ...]
 Solve = Callable[[Node], Array]  # from a source to the times at all nodes
 
-PROGRAMS = Path(__file__).resolve().parents[2] / "build/bin"
 SHAPES = ["80x60", "800x600", "64x64x64"]
 WIDTH = 100.0  # km
 TOP, GRADIENT = 3.0, 0.03  # v = TOP + GRADIENT * z, in km/s
-SECONDS = 1.0  # of timing, for each contender in each round
+SECONDS = 0.4  # of timing, for each contender in each round
 
 
 class Case:
@@ -141,16 +136,7 @@ def run_peer(name: str, case: Case) -> dict[str, float]:
     return {"seconds": (time.perf_counter() - start) / passes, "error": error}
 
 
-def measure(scratch: Path, *words: str | Path) -> tuple[Any, float]:
-    """A program's JSON output, and its peak memory in MB."""
-    usage = scratch / "usage.txt"
-    # A child of this process would inherit its peak memory, so GNU time stands between.
-    line = ["/usr/bin/time", "--format=%M", "--output", str(usage), *map(str, words)]
-    output = subprocess.run(line, check=True, stdout=subprocess.PIPE, text=True).stdout
-    return json.loads(output), int(usage.read_text()) / 1024
-
-
-def write_pipeline(scratch: Path, case: Case, velocity: Array) -> Path:
+def write_pipeline(scratch: Path, case: Case, velocity: Array, refine: int) -> Path:
     def table(places: Array) -> dict[str, object]:
         axes = "xyz" if len(case.shape) == 3 else "xz"
         return {"table": dict(zip(axes, (places.T * case.spacing).tolist(), strict=True))}
@@ -163,52 +149,71 @@ def write_pipeline(scratch: Path, case: Case, velocity: Array) -> Path:
         "data": {"s": table(case.sources), "r": table(case.receivers), "start": "start.npy"},
         "grids": {"mesh": grid},
         "parameters": {"v": {"shape": "@mesh", "prior": unit_noise, "start": "@start"}},
-        "models": {"waves": {"plugin": "eikonal", **model}},
+        "models": {"waves": {"plugin": "eikonal", "refine": refine, **model}},
         "observations": {"o": {"predicted": "@waves.time", "observed": 0, "noise": unit_noise}},
     }
     (scratch / "pipeline.json").write_text(json.dumps(pipeline))
     return scratch / "pipeline.json"
 
 
-def run_ours(scratch: Path, case: Case, part: str) -> dict[str, float]:
-    pipeline = write_pipeline(scratch, case, case.rough_velocity())
+def run_ours(scratch: Path, case: Case, part: str, refine: int) -> dict[str, float]:
+    pipeline = write_pipeline(scratch, case, case.smooth_velocity(), refine)
+    output_of(GEOPLUMB, "forward", pipeline, "--out", scratch / "out", "--overwrite")
+    error = case.largest_error(np.load(scratch / "out/waves.time.npy"))
+    pipeline = write_pipeline(scratch, case, case.rough_velocity(), refine)
     options = f"--benchmark_filter={part}", f"--benchmark_min_time={SECONDS}"
-    report, memory = measure(
-        scratch, PROGRAMS / "passes_benchmark", pipeline, "--benchmark_format=json", *options
-    )
-    return {"seconds": report["benchmarks"][0]["real_time"] * 1e-9, "memory": memory}
+    cost = cost_of(PROGRAMS / "passes_benchmark", pipeline, "--benchmark_format=json", *options)
+    seconds = json.loads(cost.output)["benchmarks"][0]["real_time"] * 1e-9
+    return {"seconds": seconds, "error": error, "memory": cost.megabytes}
 
 
-def our_error(scratch: Path, case: Case) -> float:
-    pipeline = write_pipeline(scratch, case, case.smooth_velocity())
-    line = [PROGRAMS / "geoplumb", "forward", pipeline, "--out", scratch / "out", "--overwrite"]
-    subprocess.run(list(map(str, line)), check=True, stdout=subprocess.DEVNULL)
-    return case.largest_error(np.load(scratch / "out/waves.time.npy"))
+def run_apart(name: str, shape: str) -> dict[str, float]:
+    cost = cost_of(sys.executable, __file__, "--peer", name, shape)
+    return {**json.loads(cost.output), "memory": cost.megabytes}
 
 
 def compare(scratch: Path, shape: str) -> None:
     """Rounds take turns, so that a busy moment of the machine hits every contender."""
     case = Case(shape)
     nodes = int(np.prod(case.shape))
-    rounds, error = 5 if nodes < 100_000 else 1, our_error(scratch, case)
-    results: dict[str, list[dict[str, float]]] = {}
-    for _ in range(rounds):
-        for part in ("forward", "gradient"):
-            figures = run_ours(scratch, case, part) | {"error": error}
-            results.setdefault(f"geoplumb, {part}", []).append(figures)
-        for name in PEERS:
-            figures, memory = measure(scratch, sys.executable, __file__, "--peer", name, shape)
-            results.setdefault(name, []).append(figures | {"memory": memory})
-
-    print(f"{shape} nodes, 16 sources; median of {rounds}; memory is the whole process's")
-    print(f"  {'':30}{'ms':>10}{'ns/node/source':>16}{'x forward':>11}{'MB':>6}{'error, s':>10}")
-    ours = statistics.median(each["seconds"] for each in results["geoplumb, forward"])
-    for name, series in results.items():
-        seconds = statistics.median(each["seconds"] for each in series)
-        print(
-            f"  {name:30}{seconds * 1e3:10.2f}{seconds * 1e9 / nodes / 16:16.1f}"
-            f"{seconds / ours:11.2f}{series[-1]['memory']:6.0f}{series[-1]['error']:10.4f}",
-            flush=True,
+    is_small = nodes < 100_000
+    timers = {
+        "geoplumb": partial(run_ours, scratch, case, "forward", 1),
+        "geoplumb, with the gradient": partial(run_ours, scratch, case, "gradient", 1),
+    }
+    if is_small:
+        timers["geoplumb, `refine` 3"] = partial(run_ours, scratch, case, "forward", 3)
+    # Slow peers take minutes on the large grids, so there each runs at its fastest setting only.
+    names = PEERS if is_small else {name.split(",")[0]: name for name in reversed(PEERS)}.values()
+    timers |= {name: partial(run_apart, name, shape) for name in PEERS if name in names}
+    rounds = [
+        {name: timer() for name, timer in timers.items()} for _ in range(3 if is_small else 1)
+    ]
+    seconds = {name: statistics.median(each[name]["seconds"] for each in rounds) for name in timers}
+    last, title = rounds[-1], shape.replace("x", " x ")
+    print_table(
+        [title, "time", "for each node and source", "ratio", "error", "the process's memory"],
+        (
+            [
+                name,
+                duration(each),
+                duration(each / nodes / 16),
+                number(each / seconds["geoplumb"]),
+                f"{number(last[name]['error'])} s",
+                f"{last[name]['memory']:.0f} MB",
+            ]
+            for name, each in seconds.items()
+        ),
+    )
+    peers = [name for name in timers if name in PEERS]
+    for name in peers if is_small else [min(peers, key=seconds.__getitem__)]:
+        package, comma, setting = name.partition(",")
+        print_score(
+            f"first arrivals, {title}",
+            released(package) + comma + setting,
+            (seconds["geoplumb"], seconds[name]),
+            (last["geoplumb"]["error"], last[name]["error"]),
+            "{:.2g} s",
         )
 
 
@@ -216,11 +221,9 @@ def main() -> None:
     if sys.argv[1:2] == ["--peer"]:
         print(json.dumps(run_peer(sys.argv[2], Case(sys.argv[3]))))
         return
-    # Children inherit the one core, and size their pools of threads by it.
-    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    with tempfile.TemporaryDirectory() as scratch:
+    with one_core(), scratch_folder() as scratch:
         for shape in sys.argv[1:] or SHAPES:
-            compare(Path(scratch), shape)
+            compare(scratch, shape)
 
 
 if __name__ == "__main__":

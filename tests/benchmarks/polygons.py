@@ -1,4 +1,4 @@
-"""The polygon models on one core: a forward pass, a gradient, and GMT's talwani2d beside them.
+"""The polygon models on one core: a forward pass, a gradient, and GMT's talwani2d. Then whole runs.
 
 Usage: polygons.py [STATIONSxVERTICES...], such as 130x30. It needs Debian's package gmt.
 
@@ -11,19 +11,27 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from figures import duration, number, print_score, print_table
+from programs import (
+    GEOPLUMB,
+    ROOT,
+    Array,
+    column,
+    output_of,
+    passes,
+    read_rows,
+    sample,
+    scratch_folder,
+)
 
-Array = NDArray[Any]
-
-PROGRAMS = Path(__file__).resolve().parents[2] / "build/bin"
 SIZES = ["130x30", "2000x200"]
-STRIKES = {"2D": None, "2.5D": [-5000, 5000], "2.75D": [-3000, 8000]}
+STRIKES = {"2D": None, "2.75D": [-3000, 8000]}
 DENSITY = 300
 MODELS: dict[str, dict[str, Any]] = {
     "gz": {"plugin": "polygon_gravity", "density": DENSITY},
@@ -36,8 +44,8 @@ MODELS: dict[str, dict[str, Any]] = {
         "remanent": [1.2, 20, 205],
     },
 }
-ROUNDS = 5  # the fastest counts
-PEER_PAIRS = 10_000_000  # of a station and an edge, in one run of talwani2d
+ROUNDS = 3  # the fastest counts
+PEER_PAIRS = 5_000_000  # of a station and an edge, in one run of talwani2d
 
 
 def outline(count: int) -> Array:
@@ -72,19 +80,6 @@ def write_pipeline(
     return folder / "pipeline.json"
 
 
-def passes(pipeline: Path) -> tuple[float, float]:
-    """Microseconds for the density alone, and with its gradient."""
-    options = ["--benchmark_format=json", "--benchmark_min_time=0.1"]
-    options += [f"--benchmark_repetitions={ROUNDS}"]
-    text = subprocess.check_output([PROGRAMS / "passes_benchmark", pipeline, *options])
-    runs = json.loads(text)["benchmarks"]
-    forward, gradient = (
-        min(run["cpu_time"] for run in runs if run["name"] == name) / 1000
-        for name in ("forward", "gradient")
-    )
-    return forward, gradient
-
-
 def talwani2d(
     folder: Path, x: Array, vertices: Array, strike: list[int] | None
 ) -> tuple[float, Array]:
@@ -102,31 +97,70 @@ def talwani2d(
     return min(seconds), np.frombuffer(result)[1::2]
 
 
-def peer(pipeline: Path, x: Array, vertices: Array, strike: list[int] | None) -> str:
-    """Its time for one pass, and how far its gravity is from geoplumb's."""
+def peer(
+    pipeline: Path, x: Array, vertices: Array, strike: list[int] | None
+) -> tuple[float, float]:
+    """Its time for one pass, and how far its gravity is from geoplumb's, over the peak."""
     copies = max(1, PEER_PAIRS // (len(x) * len(vertices)))
     whole, gravity = talwani2d(pipeline.parent, np.tile(x, copies), vertices, strike)
     triangle, _ = talwani2d(pipeline.parent, np.tile(x, copies), outline(3), strike)
     seconds = (whole - triangle) / copies * len(vertices) / (len(vertices) - 3)
-    text = subprocess.check_output([PROGRAMS / "geoplumb", "evaluate", pipeline, "--json"])
+    text = output_of(GEOPLUMB, "evaluate", pipeline, "--json")
     own = np.array(json.loads(text)["outputs"]["body"]["gz"])
-    return f"{1e6 * seconds:.0f} | {abs(gravity[: len(x)] - own).max() / own.max():.0e}"
+    return seconds, abs(gravity[: len(x)] - own).max() / own.max()
+
+
+def compare(size: str) -> Iterator[list[str]]:
+    stations, count = map(int, size.split("x"))
+    x, vertices = np.linspace(-10000, 10000, stations), outline(count)
+    for output, model in MODELS.items():
+        for name, strike in STRIKES.items():
+            with scratch_folder() as folder:
+                pipeline = write_pipeline(folder, output, x, vertices, strike)
+                forward, gradient = passes(pipeline, rounds=ROUNDS)
+                other = ["", ""]
+                if output == "gz":
+                    seconds, difference = peer(pipeline, x, vertices, strike)
+                    other = [duration(seconds), number(seconds / forward)]
+                    if size == SIZES[0]:
+                        gmt = "GMT " + output_of("gmt", "--version").strip()
+                        agreement = f"they agree to {difference:.0e}"
+                        print_score(
+                            f"gravity of a polygon, {name}", gmt, (forward, seconds), agreement
+                        )
+            title = f"`{model['plugin']}`, {name}"
+            yield [f"{stations}, {count}", title, duration(forward), duration(gradient), *other]
+
+
+def converge(example: str, seed: int) -> list[object]:
+    with scratch_folder() as folder:
+        cost, record = sample(
+            ROOT / "examples" / example / "pipeline.json", folder, [f"seed={seed}"]
+        )
+        ess = column(
+            [row for row in read_rows(folder / "summary.csv") if row["ess_bulk"]], "ess_bulk"
+        )
+    verdict = "yes" if record["converged"] else "**no**"
+    return [
+        f"`{example}`",
+        seed,
+        duration(cost.seconds),
+        verdict,
+        f"{ess.min():.0f}",
+        record["divergences"],
+    ]
 
 
 def main() -> None:
-    print("| stations x vertices | model | forward, µs | gradient, µs | ratio ", end="")
-    print("| talwani2d, µs | its difference / peak |\n|---|---|---|---|---|---|---|")
-    for size in sys.argv[1:] or SIZES:
-        stations, count = map(int, size.split("x"))
-        x, vertices = np.linspace(-10000, 10000, stations), outline(count)
-        for output, model in MODELS.items():
-            for name, strike in STRIKES.items():
-                with tempfile.TemporaryDirectory() as folder:
-                    pipeline = write_pipeline(Path(folder), output, x, vertices, strike)
-                    forward, gradient = passes(pipeline)
-                    other = peer(pipeline, x, vertices, strike) if output == "gz" else "|"
-                times = f"{forward:.1f} | {gradient:.1f} | {gradient / forward:.2f}"
-                print(f"| {size} | `{model['plugin']}`, {name} | {times} | {other} |", flush=True)
+    print_table(
+        ["stations, vertices", "model", "forward", "with the gradient", "`talwani2d`", "ratio"],
+        (row for size in sys.argv[1:] or SIZES for row in compare(size)),
+    )
+    runs = [*(("magnetic_bodies", seed) for seed in (1, 2, 3)), ("gravity_and_magnetics", 1)]
+    print_table(
+        ["example", "seed", "time", "converged", "least ESS", "divergences"],
+        (converge(*run) for run in runs),
+    )
 
 
 if __name__ == "__main__":

@@ -2,62 +2,60 @@
 
 import json
 import statistics
-import subprocess
 import tempfile
 import time
 import timeit
 import warnings
 from pathlib import Path
 
+from figures import duration, print_table
+from programs import GEOPLUMB, output_of
+
 import geoplumb
 
-COMMAND = geoplumb.PREFIX / "bin/geoplumb"
-ROUNDS = 7
+ROUNDS = 5
 
 
-def command(*words: object) -> str:
-    line = [str(word) for word in (COMMAND, *words)]
-    return subprocess.run(line, capture_output=True, text=True, check=True).stdout
-
-
-def compare_gradients(example: str, calls: int) -> None:
+def compare_gradients(example: str, calls: int) -> list[str]:
     pipeline = geoplumb.example(example)
     posterior = geoplumb.Posterior(pipeline)
     x = posterior.pack()
     inner, outer = [], []
     for _ in range(ROUNDS):
         inner.append(
-            json.loads(command("evaluate", pipeline, "--json", "--repeat", calls))["seconds"]
+            json.loads(output_of(GEOPLUMB, "evaluate", pipeline, "--json", "--repeat", calls))[
+                "seconds"
+            ]
         )
         times = timeit.repeat(
             lambda: posterior.log_density_and_gradient(x), number=10, repeat=calls // 10
         )
         outer.append(statistics.median(times) / 10)
-    own, python = 1e6 * statistics.median(inner), 1e6 * statistics.median(outer)
-    print(f"gradient, {example}: command {own:.2f} us, Python {python - own:+.2f} us")
+    own, python = statistics.median(inner), statistics.median(outer)
+    return [f"a gradient of `{example}`", duration(own), f"{1e6 * (python - own):+.1f} µs"]
 
 
-def compare_runs(example: str) -> None:
+def compare_runs(example: str) -> list[str]:
     pipeline = geoplumb.example(example)
     inner, outer = [], []
     with tempfile.TemporaryDirectory() as folder:
         for _ in range(ROUNDS):
             start = time.perf_counter()
-            command("run", pipeline, "--out", Path(folder, "command"), "--overwrite")
+            output_of(GEOPLUMB, "run", pipeline, "--out", Path(folder, "command"), "--overwrite")
             middle = time.perf_counter()
             geoplumb.run(pipeline, Path(folder, "python"), overwrite=True, progress=True)
             inner.append(middle - start)
             outer.append(time.perf_counter() - middle)
     own, python = statistics.median(inner), statistics.median(outer)
-    print(f"run, {example}: command {own:.3f} s, Python {python:.3f} s, ratio {python / own:.3f}")
+    return [f"a run of `{example}`", duration(own), f"{100 * (python / own - 1):+.0f} %"]
 
 
 def main() -> None:
     warnings.simplefilter("ignore", geoplumb.GeoplumbWarning)
-    for example, calls in (("levelling", 20000), ("earthquakes", 20000), ("magnetic_bodies", 2000)):
-        compare_gradients(example, calls)
-    for example in ("earthquakes", "magnetic_bodies"):
-        compare_runs(example)
+    calls = {"levelling": 20000, "earthquakes": 20000, "magnetic_bodies": 2000}
+    rows = [compare_gradients(*each) for each in calls.items()]
+    rows += [compare_runs(example) for example in ("earthquakes", "magnetic_bodies")]
+    print_table(["", "the command", "from Python"], rows)
 
 
 if __name__ == "__main__":

@@ -5,12 +5,8 @@ Give "gradients" or "seconds" to run one part. The first part's counts do not de
 
 import ctypes
 import json
-import os
 import re
-import statistics
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -22,11 +18,11 @@ from typing import Any
 import arviz
 import numpy as np
 import nutpie
+from figures import number, print_score, print_table, released
 from nutpie.compiled_pyfunc import from_pyfunc
 from posteriordb import MODELS, Array, Data, Density, compile_density
+from programs import DATA, GEOPLUMB, ROOT, output_of, require_data, scratch_folder
 
-ROOT = Path(__file__).resolve().parents[2]
-DATA = Path(os.environ.get("GEOPLUMB_DATA", ROOT.parent / "shared/data")).resolve()
 CHAINS, DRAWS = 4, 1000
 SEEDS = (1, 2, 3)
 
@@ -102,8 +98,7 @@ def prepare(target: Target, scratch: Path) -> None:
 
 
 def geoplumb(scratch: Path, command: str, *words: str) -> str:
-    line = [str(ROOT / "build/bin/geoplumb"), command, "pipeline.json", *words]
-    return subprocess.run(line, cwd=scratch, check=True, capture_output=True, text=True).stdout
+    return output_of(GEOPLUMB, command, "pipeline.json", *words, cwd=scratch)
 
 
 def check_same_density(target: Target, scratch: Path, size: int) -> None:
@@ -180,45 +175,48 @@ def all_targets() -> list[Target]:
     return [*posteriordb_targets(), *gaussian_targets()]
 
 
-def measure_target(number: int, scratch: Path) -> str:
-    """A row of the table. It takes a number, since a density cannot go to another process."""
-    target = all_targets()[number]
-    scratch = scratch / str(number)
+def measure_target(place: int, scratch: Path) -> Array:
+    """For each sampler, the ESS for 1000 gradients after warm-up and with it, and R-hat.
+
+    It takes the target's place, since a density cannot go to another process.
+    """
+    target = all_targets()[place]
+    scratch = scratch / str(place)
     scratch.mkdir()
     prepare(target, scratch)
     size = sum(each.get("shape", [1])[0] for each in target.pipeline["parameters"].values())
     check_same_density(target, scratch, size)
-    rates, unmixed = [], []
+    figures = []
     for seed in SEEDS:
         run_ours(scratch, seed)
-        outcomes = {
-            "ours": read_ours(target, scratch),
-            "nutpie": run_nutpie(target, size, seed, low_rank=False),
-            "low rank": run_nutpie(target, size, seed, low_rank=True),
-        }
-        for name, outcome in outcomes.items():
-            ess = least_ess(outcome.draws)
-            rates.append(1000 * ess / np.array([outcome.sampling_gradients, outcome.gradients]))
-            if ess < 100:
-                unmixed.append(f"{name}, seed {seed}")
-    cells = [
-        f"{ours:9.1f}{default:9.1f}{low_rank:9.1f}{ours / max(default, low_rank):9.2f}"
-        for ours, default, low_rank in np.median(np.reshape(rates, (-1, 3, 2)), axis=0).T
-    ]
-    note = f"  ESS below 100: {'; '.join(unmixed)}" if unmixed else ""
-    return f"  {target.name:30}{''.join(cells)}{note}"
+        peers = (run_nutpie(target, size, seed, low_rank) for low_rank in (False, True))
+        for outcome in (read_ours(target, scratch), *peers):
+            ess = 1000 * least_ess(outcome.draws)
+            r_hat = max(float(arviz.rhat(outcome.draws[..., k])) for k in range(size))
+            figures.append([ess / outcome.sampling_gradients, ess / outcome.gradients, r_hat])
+    return np.asarray(np.median(np.reshape(figures, (-1, 3, 3)), axis=0))
 
 
 def compare_gradients(scratch: Path) -> None:
-    print(
-        f"Least bulk ESS for 1000 gradients; {CHAINS} x {DRAWS} draws, each sampler's own warm-up, "
-        f"median of {len(SEEDS)} seeds"
-    )
-    print(f"  {'':30}{'sampling alone':>36}{'with warm-up':>36}")
-    print(f"  {'':30}" + 2 * f"{'ours':>9}{'nutpie':>9}{'low rank':>9}{'/ best':>9}", flush=True)
+    require_data()
+    names = [target.name for target in all_targets()]
     with ProcessPoolExecutor(max_workers=2) as pool:
-        for row in pool.map(measure_target, range(len(all_targets())), repeat(scratch)):
-            print(row, flush=True)
+        found = np.array(list(pool.map(measure_target, range(len(names)), repeat(scratch))))
+    samplers = ["nutpie", "low rank"]
+    print_table(
+        ["target", "geoplumb", *samplers, "with warm-up: geoplumb", *samplers],
+        ([name, *map(number, each.T[:2].flat)] for name, each in zip(names, found, strict=True)),
+    )
+    for part, words in enumerate(["after warm-up", "with warm-up"]):
+        worst = np.argmin(found[:, 0, part] / found[:, 1:, part].max(axis=1))
+        ours, theirs = found[worst, 0], max(found[worst, 1:], key=lambda each: each[part])
+        print_score(
+            f"an effective draw {words}, on our worst target ({names[worst]})",
+            released("nutpie"),
+            (1000 / ours[part], 1000 / theirs[part]),
+            f"R-hat {ours[2]:.3f} and {theirs[2]:.3f}",
+            cost_form="{} gradients",
+        )
 
 
 def run_hmclab(scratch: Path, size: int, seed: int) -> tuple[Array, float]:
@@ -245,19 +243,21 @@ def compare_seconds(scratch: Path) -> None:
     size = 100
     target = gaussian_target("standard", np.eye(size))
     prepare(target, scratch)
-    rates: dict[str, list[float]] = {"ours": [], "HMCLab": []}
-    print(f"A standard normal in {size} dimensions; {CHAINS * DRAWS} draws, one thread, wall time")
+    costs, errors = [], []
     for seed in SEEDS:
         start = time.perf_counter()
         run_ours(scratch, seed)
         seconds = time.perf_counter() - start
         found = (read_ours(target, scratch).draws, seconds), run_hmclab(scratch, size, seed)
-        for name, (draws, seconds) in zip(rates, found, strict=True):
-            ess = least_ess(draws)
-            rates[name].append(ess / seconds)
-            print(f"  seed {seed}, {name:8}least ESS {ess:6.0f} in {seconds:5.2f} s", flush=True)
-    ours, theirs = (statistics.median(series) for series in rates.values())
-    print(f"  least ESS a second: ours {ours:.0f}, HMCLab {theirs:.0f}, {ours / theirs:.1f} times")
+        costs.append([seconds / least_ess(draws) for draws, seconds in found])
+        errors.append([abs(draws.std(axis=(0, 1)) - 1).max() for draws, _ in found])
+    print_score(
+        f"an effective draw of a standard normal in {size} dimensions",
+        released("hmclab"),
+        tuple(np.median(costs, axis=0)),
+        tuple(np.median(errors, axis=0)),
+        "worst sd {:.0%}",
+    )
 
 
 def main() -> None:
@@ -265,13 +265,9 @@ def main() -> None:
     chosen = sys.argv[1:] or list(parts)
     if not set(chosen) <= set(parts):
         sys.exit(__doc__)
-    if "gradients" in chosen and not (DATA / "posteriordb").is_dir():
-        sys.exit(
-            f"{DATA}/posteriordb is missing. Set GEOPLUMB_DATA to the folder of reference data."
-        )
-    with tempfile.TemporaryDirectory() as scratch:
+    with scratch_folder() as scratch:
         for name in chosen:
-            parts[name](Path(scratch))
+            parts[name](scratch)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@ import json
 import os
 import statistics
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -16,7 +15,6 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from importlib import import_module
-from importlib.metadata import version
 from multiprocessing import get_context
 from pathlib import Path
 from typing import TypeVar, get_args
@@ -24,11 +22,12 @@ from unittest import mock
 
 import numpy as np
 import waves_geoplumb as ours
-from grimsvotn import DATA, PROGRAMS
-from waves_case import STEPS, STRIDE, TIME_STEP, Array, Case, Physics, Result, Solve, interpolation
+from figures import duration, number, print_score, print_table, released
+from programs import PROGRAMS, output_of, require_data, scratch_folder
+from waves_case import STEPS, STRIDE, Array, Case, Physics, Result, Solve, interpolation
 
 THREADS = 1, 2
-ROUNDS = {"acoustic": 5, "elastic": 3}
+ROUNDS = {"acoustic": 5, "elastic": 2}
 SECONDS = 0.5  # of timing, for each contender in each round
 # Away from the edges, a peer beyond these limits is solving another problem.
 MOST_TRACE_ERROR, LEAST_COSINE = 0.05, 0.95
@@ -124,51 +123,39 @@ class Workers:
             pool.shutdown()
 
 
-@dataclass
-class Agreement:
-    """With geoplumb. For several parameters, cosine and length are those of the worst."""
-
-    error: float  # of the traces, relative
-    cosine: float  # between the gradients
-    length: float  # of the gradient, relative
-
-    HEADINGS = f"{'trace error':>13}{'gradient: cosine':>18}{'length':>8}"
-
-    def __str__(self) -> str:
-        return f"{100 * self.error:11.2f} %{self.cosine:18.4f}{self.length:8.3f}"
-
-
-def agreement(peer: Result, reference: Result, components: slice = slice(None)) -> Agreement:
-    norm = np.linalg.norm
-    inside = reference.times < peer.times[-4]
-    traces = peer.traces[:, components] @ interpolation(peer.times, reference.times[inside]).T
+def trace_error(found: Result, reference: Result, components: slice) -> float:
+    inside = reference.times < found.times[-4]
+    traces = found.traces[:, components] @ interpolation(found.times, reference.times[inside]).T
     expected = reference.traces[:, components][..., inside]
-    # Times the interval, a sum over samples is an integral, which is the same for all.
-    theirs, own = (np.diff(each.times)[0] * each.gradient for each in (peer, reference))
-    pairs = list(zip(theirs, own, strict=True))
-    return Agreement(
-        float(norm(traces - expected) / norm(expected)),
-        min(float(np.vdot(a, b) / norm(a) / norm(b)) for a, b in pairs),
-        max((float(norm(a) / norm(b)) for a, b in pairs), key=lambda ratio: abs(np.log(ratio))),
+    return float(np.linalg.norm(traces - expected) / np.linalg.norm(expected))
+
+
+def least_cosine(found: Result, reference: Result) -> float:
+    """Between the gradients, for the worst parameter."""
+    pairs = zip(found.gradient, reference.gradient, strict=True)
+    return min(float(np.vdot(a, b) / np.linalg.norm(a) / np.linalg.norm(b)) for a, b in pairs)
+
+
+def find_errors(
+    scratch: Path, workers: Workers, physics: Physics, package: str
+) -> tuple[float, float]:
+    """Ours and the peer's. Each has edges of its own kind, so the shot is far from them."""
+    case = Case(
+        physics, range(2, 3), source_row=60, receiver_row=30, padding=80, free_surface=False
     )
-
-
-def check_interior(scratch: Path, workers: Workers, physics: Physics) -> None:
-    """Each peer has edges of its own kind, so only far from them can the results be the same."""
-    print(f"  {'One deep shot, wide layers, no free surface':44}{Agreement.HEADINGS}")
-    for peer in peers_of(physics, 1):
-        if peer.stride != STRIDE:
-            continue
-        case = Case(
-            physics, range(2, 3), source_row=60, receiver_row=30, padding=80, free_surface=False
-        )
-        components = slice(None)
-        if peer.package == "psvWave":
-            case, components = replace(case, source_type="moment"), slice(1)  # vx alone
-        found = agreement(workers.result(peer, case), ours.solve(scratch, case), components)
-        print(f"    {peer!s:42}{found}", flush=True)
-        if not (found.error < MOST_TRACE_ERROR and found.cosine > LEAST_COSINE):
-            sys.exit(f"{peer.package} and geoplumb disagree, so their times cannot be compared.")
+    components = slice(None)
+    if package == "psvWave":
+        case, components = replace(case, source_type="moment"), slice(1)  # vx alone
+    reference, theirs = (
+        ours.solve(scratch, case, is_fine=True),
+        workers.result(Peer(package, STRIDE), case),
+    )
+    own, other = (
+        trace_error(each, reference, components) for each in (ours.solve(scratch, case), theirs)
+    )
+    if not (other < MOST_TRACE_ERROR and least_cosine(theirs, reference) > LEAST_COSINE):
+        sys.exit(f"{package} and geoplumb disagree, so their times cannot be compared.")
+    return own, other
 
 
 def our_seconds(pipeline: Path, threads: int, repeat: int) -> float:
@@ -178,7 +165,7 @@ def our_seconds(pipeline: Path, threads: int, repeat: int) -> float:
 def bare_seconds(case: Case) -> float:
     """Of one pass, with whichever axis is the faster to vectorise."""
     shapes = case.padded_shape, case.padded_shape[::-1]
-    outputs = [ours.output_of(PROGRAMS / "bare_stencil", *shape, STEPS) for shape in shapes]
+    outputs = [output_of(PROGRAMS / "bare_stencil", *shape, STEPS) for shape in shapes]
     return len(case.shots) * min(float(json.loads(output)["seconds"]) for output in outputs)
 
 
@@ -187,43 +174,10 @@ def with_avx2(timer: Callable[[], float]) -> float:
         return timer()
 
 
-def print_figure(name: str, figure: float, bound: str, target: float) -> None:
-    met = figure >= target if bound == "at least" else figure <= target
-    print(f"  {name:62}{figure:7.2f}   target: {bound} {target:g}, {'met' if met else 'MISSED'}")
-
-
-def print_targets(physics: Physics, name: str, seconds: dict[Turn, float]) -> None:
-    """Of the geoplumb called `name`."""
-    for threads in THREADS:
-        peers = peers_of(physics, threads)
-        if physics == "acoustic":
-            rivals = [("the fastest peer", peers, 2)]
-        else:
-            rivals = [
-                (package, [peer for peer in peers if peer.package == package], target)
-                for package, target in (("Deepwave", 2), ("psvWave", 10))
-            ]
-        for rival, settings, target in rivals:
-            ratio = min(seconds[threads, peer] for peer in settings) / seconds[threads, name]
-            print_figure(
-                f"{name}, speed over {rival}, threads: {threads}", ratio, "at least", target
-            )
-    if physics == "acoustic":
-        passes = seconds[1, name] / seconds[1, name.replace("geoplumb", "bare stencil")]
-        print_figure(f"{name}, passes of the bare stencil", passes, "at most", 7)
-    gain = seconds[1, name] / seconds[2, name]
-    print_figure(f"{name}, speed of two threads over one", gain, "at least", 1.7)
-
-
 def compare(scratch: Path, workers: Workers, physics: Physics) -> None:
     case = Case(physics)
     packages = dict.fromkeys(peer.package for peer in peers_of(physics, 1))
-    print(
-        f"Overthrust, {physics}: {'{} x {}'.format(*case.padded_shape)} cells with layers of "
-        f"{case.padding}, order 4, {STEPS} steps of {TIME_STEP} s, {len(case.shots)} shots; "
-        + ", ".join(f"{package} {version(package)}" for package in packages)
-    )
-    check_interior(scratch, workers, physics)
+    errors = {package: find_errors(scratch, workers, physics, package) for package in packages}
     reference = ours.solve(scratch, case)
     pipeline = ours.OVERTHRUST if physics == "acoustic" else ours.case_pipeline(scratch, case)
     report = ours.evaluate(pipeline)
@@ -232,39 +186,37 @@ def compare(scratch: Path, workers: Workers, physics: Physics) -> None:
 
     repeat = max(3, round(SECONDS / report["seconds"]))
     timers: dict[Turn, Callable[[], float]] = {}
-    agreements: dict[Turn, Agreement] = {}
-    has_avx512 = "avx512bw" in Path("/proc/cpuinfo").read_text()
     for threads in THREADS:
         own = {"geoplumb": partial(our_seconds, pipeline, threads, repeat)}
         if physics == "acoustic" and threads == 1:
-            own["bare stencil"] = partial(bare_seconds, case)
+            own["one pass of a bare SIMD stencil"] = partial(bare_seconds, case)
         for name, timer in own.items():
             timers[threads, name] = timer
-            if has_avx512:
-                timers[threads, f"{name} with AVX2"] = partial(with_avx2, timer)
+            if "avx512bw" in Path("/proc/cpuinfo").read_text():
+                timers[threads, f"{name}, with AVX2"] = partial(with_avx2, timer)
         for peer in peers_of(physics, threads):
             timers[threads, peer] = partial(workers.seconds, peer, case)
-            if peer.package != "psvWave":  # which has neither a force nor a free surface
-                agreements[threads, peer] = agreement(workers.result(peer, case), reference)
 
     # Contenders take turns, so that a busy moment of the machine hits them all.
     rounds = [{turn: timer() for turn, timer in timers.items()} for _ in range(ROUNDS[physics])]
     seconds = {turn: statistics.median(each[turn] for each in rounds) for turn in timers}
-    for threads in THREADS:
-        title = f"A gradient, threads: {threads}; median of {len(rounds)}"
-        print(f"  {title:44}{'ms':>8}{'x geoplumb':>12}{'G updates/s':>13}{Agreement.HEADINGS}")
-        for turn in (turn for turn in timers if turn[0] == threads):
-            passes = 1 if str(turn[1]).startswith("bare") else 2
-            print(
-                f"    {turn[1]!s:42}{1e3 * seconds[turn]:8.1f}"
-                f"{seconds[turn] / seconds[threads, 'geoplumb']:12.2f}"
-                f"{passes * case.updates / seconds[turn] / 1e9:13.3f}{agreements.get(turn, '')}"
+    print_table(
+        [f"`{physics}`", "threads", "time", "ratio"],
+        (
+            [name, threads, duration(each), number(each / seconds[threads, "geoplumb"])]
+            for (threads, name), each in seconds.items()
+        ),
+    )
+    for package, (own_error, its_error) in errors.items():
+        for threads in THREADS:
+            settings = (peer for peer in peers_of(physics, threads) if peer.package == package)
+            print_score(
+                f"{physics} waves, a gradient on {'one thread' if threads == 1 else 'two threads'}",
+                released(package),
+                (seconds[threads, "geoplumb"], min(seconds[threads, peer] for peer in settings)),
+                (100 * own_error, 100 * its_error),
+                "{:.2f} %",
             )
-    print_targets(physics, "geoplumb", seconds)
-    if has_avx512:
-        print_targets(physics, "geoplumb with AVX2", seconds)
-    else:
-        print("  This processor has no AVX-512, so there is no second run with GEOPLUMB_SIMD=avx2.")
 
 
 def overthrust(physics: Physics, scratch: Path) -> None:
@@ -273,14 +225,11 @@ def overthrust(physics: Physics, scratch: Path) -> None:
 
 
 def marmousi(scratch: Path) -> None:
-    print(
-        f"Marmousi2: 500 x 174 nodes, {ours.MARMOUSI_SHOTS} shots at {ours.MARMOUSI_FREQUENCY} Hz, "
-        f"{ours.MARMOUSI_RECEIVERS} receivers, {ours.MARMOUSI_SECONDS} s, two threads"
-    )
+    rows = []
     for physics in get_args(Physics):
         seconds, megabytes = ours.seconds_and_megabytes(ours.marmousi_pipeline(scratch, physics), 2)
-        name = f"{physics}: a gradient takes {seconds:g} s; the process's peak, GB"
-        print_figure(name, megabytes / 1000, "at most", 1)
+        rows.append([f"`{physics}`", duration(seconds), f"{megabytes:.0f} MB"])
+    print_table(["Marmousi2, two threads", "a gradient", "memory"], rows)
 
 
 PARTS: dict[str, Callable[[Path], None]] = {
@@ -293,15 +242,12 @@ PARTS: dict[str, Callable[[Path], None]] = {
 def main() -> None:
     if not set(sys.argv[1:]) <= set(PARTS):
         sys.exit(__doc__)
-    for needed in (ours.OVERTHRUST, DATA / "overthrust", DATA / "marmousi2"):
-        if not needed.exists():
-            sys.exit(f"{needed} is missing. Set GEOPLUMB_DATA to the folder of reference data.")
+    require_data()
     # The workers' small products of matrices must not start threads beyond those being counted.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     for name in sys.argv[1:] or PARTS:
-        with tempfile.TemporaryDirectory() as scratch:
-            PARTS[name](Path(scratch))
-        sys.stdout.flush()
+        with scratch_folder() as scratch:
+            PARTS[name](scratch)
 
 
 if __name__ == "__main__":

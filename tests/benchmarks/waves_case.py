@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from grimsvotn import DATA
-from numpy.typing import NDArray
+from programs import DATA
+from programs import Array as Array
 
-Array = NDArray[Any]
 Physics = Literal["acoustic", "elastic"]
 
 # The numbers of the Overthrust case. The benchmark stops if its file gives other traces.

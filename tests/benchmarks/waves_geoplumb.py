@@ -2,12 +2,11 @@
 
 import json
 import re
-import subprocess
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from grimsvotn import DATA, PROGRAMS
+from programs import CASES, DATA, GEOPLUMB, cost_of, output_of
 from waves_case import (
     MAX_VELOCITY,
     RECEIVER_X,
@@ -21,12 +20,14 @@ from waves_case import (
     ricker,
 )
 
-OVERTHRUST = DATA.parent / "cases/overthrust.json"
+OVERTHRUST = CASES / "overthrust.json"
 PARAMETERS = {"acoustic": ["velocity"], "elastic": ["vp", "vs", "density"]}
 OUTPUTS = {"acoustic": ["pressure"], "elastic": ["vx", "vz"]}
 MARMOUSI_SHOTS, MARMOUSI_RECEIVERS, MARMOUSI_SECONDS, MARMOUSI_FREQUENCY = 12, 250, 6, 5
 # Synthetic data get a draw of the noise, which the peers do not see: this makes it negligible.
 NOISE = 1e-4
+# For a reference, against which each contender has an error.
+FINE = {"time_step": TIME_STEP / 4, "order": 8, "precision": "double"}
 
 
 def write_pipeline(
@@ -128,18 +129,11 @@ def marmousi_pipeline(folder: Path, physics: Physics) -> Path:
     )
 
 
-def output_of(*words: object) -> str:
-    """Warnings are dropped, and an error's text is kept."""
-    done = subprocess.run(list(map(str, words)), capture_output=True, text=True)
-    if done.returncode != 0:
-        raise SystemExit(f"{' '.join(done.args)} failed:\n{done.stderr}")
-    return done.stdout
-
-
-def evaluate(pipeline: Path, threads: int = 1, repeat: int = 1) -> Any:
+def evaluate(pipeline: Path, threads: int = 1, repeat: int = 1, is_fine: bool = False) -> Any:
     options = "--json", "--threads", threads, "--repeat", repeat
-    step = "--set", f"models.waves.time_step={TIME_STEP}"
-    report = json.loads(output_of(PROGRAMS / "geoplumb", "evaluate", pipeline, *options, *step))
+    settings = FINE if is_fine else {"time_step": TIME_STEP}
+    step = [f"--set=models.waves.{key}={value}" for key, value in settings.items()]
+    report = json.loads(output_of(GEOPLUMB, "evaluate", pipeline, *options, *step))
     if "rejected" in report:
         raise SystemExit(f"{pipeline}: {report['rejected']}")
     return report
@@ -152,19 +146,18 @@ def traces_of(report: Any, case: Case) -> Array:
     return np.stack([np.reshape(each, shape).sum(axis=1) for each in outputs], axis=1)
 
 
-def solve(folder: Path, case: Case) -> Result:
-    report = evaluate(case_pipeline(folder, case))
+def solve(folder: Path, case: Case, is_fine: bool = False) -> Result:
+    report = evaluate(case_pipeline(folder, case), is_fine=is_fine)
     gradient = np.array([report["gradient"][name] for name in PARAMETERS[case.physics]])
     return Result(SAMPLE_TIMES, traces_of(report, case), -(NOISE**2) * gradient)
 
 
 def seconds_and_megabytes(pipeline: Path, threads: int) -> tuple[float, float]:
     """Without --json, whose text of every trace would take more memory than the gradient."""
-    usage = pipeline.with_name("usage.txt")
-    measured = "/usr/bin/time", "--format=%M", "--output", usage, PROGRAMS / "geoplumb"
-    text = output_of(*measured, "evaluate", pipeline, "--threads", threads, "--repeat", 1)
+    cost = cost_of(GEOPLUMB, "evaluate", pipeline, "--threads", threads, "--repeat", 1)
+    text = cost.output
     found = re.search(r"time with the gradient +([\d.]+) (ms|s|min)", text)
     if not found:
         raise SystemExit(f"{pipeline}: {text}")
     seconds = float(found[1]) * {"ms": 1e-3, "s": 1, "min": 60}[found[2]]
-    return seconds, int(usage.read_text()) * 1024 / 1e6
+    return seconds, cost.megabytes
