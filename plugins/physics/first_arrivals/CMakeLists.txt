@@ -1,6 +1,7 @@
 # The eikonal solver. Each model that uses it links its own copy.
 add_library(geoplumb_first_arrivals STATIC
-  agenda.cpp batch.cpp ground.cpp lattice.cpp linearised.cpp medium.cpp paths.cpp solver.cpp sweeps.cpp)
+  agenda.cpp batch.cpp fronts.cpp ground.cpp lattice.cpp linearised.cpp medium.cpp paths.cpp
+  solver.cpp sweeps.cpp)
 target_include_directories(geoplumb_first_arrivals PUBLIC ..)
 target_link_libraries(geoplumb_first_arrivals PUBLIC geoplumb::simd)
 target_compile_options(geoplumb_first_arrivals PRIVATE -fno-math-errno)

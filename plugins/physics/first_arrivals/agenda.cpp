@@ -59,7 +59,7 @@ void Agenda::spread(Index tile, Index direction, Flow flow) {
     entries_[which].due |= directions;
     entries_[which].stale = true;
   };
-  mark(tile, flow == Flow::any_way ? every_direction : every_direction & ~(1U << direction));
+  mark(tile, every_direction & ~(1U << direction));
   for (Index axis = 0; axis < lattice_.grid.dimensions; ++axis) {
     const std::array<Index, 2>& neighbours = lattice_.tiles[tile].neighbours[axis];
     if (flow == Flow::upwind) {

@@ -13,9 +13,8 @@ namespace geoplumb::first_arrivals {
 
 class Agenda {
  public:
-  // Which way changes spread. With `any_way` that is downwind too, but a visit that changes nothing
-  // vouches for all directions.
-  enum class Flow { downwind, upwind, any_way };
+  // Which way changes spread.
+  enum class Flow { downwind, upwind };
 
   explicit Agenda(const Lattice& lattice);
   void mark_all();
@@ -67,11 +66,7 @@ class Agenda {
       Entry& entry = entries_[tile];
       if ((entry.due >> direction & 1) == 0) continue;
       if (std::exchange(entry.stale, false)) entry.sides = sides(slot);
-      if (!take(entry, direction)) continue;
-      if (!visit(slot, direction)) {
-        if (sweep.flow == Flow::any_way) entry.due = 0;
-        continue;
-      }
+      if (!take(entry, direction) || !visit(slot, direction)) continue;
       spread(tile, direction, sweep.flow);
       changed = true;
     }

@@ -36,11 +36,12 @@ void write_seeds(const Batch& batch, const AlignedVector& slowness, double* time
 Solver::Solver(const Grid& model, const Lattice& lattice, const Ground& ground)
     : lattice_(lattice),
       medium_(model, lattice, ground),
-      sweeps_(sweep_kernels(model.dimensions)),
+      sweeps_(sweep_kernels()),
       linearised_(linearised_kernels(model.dimensions)),
       edges_((model.dimensions == 2 ? 8 : 6) * sdk::padded(lattice.slots)),
       slowness_derivative_(lattice.slots),
-      agenda_(lattice) {}
+      agenda_(lattice),
+      fronts_(lattice, sweeps_) {}
 
 Edges Solver::edges() {
   Edges arrays{};
@@ -77,13 +78,27 @@ double* Solver::cotangents() {
 void Solver::solve(const Batch& batch, double* times) {
   std::fill_n(times, lattice_.slots * lanes, unreached);
   write_seeds(batch, medium_.slowness(), times);
-  for_each_seed_term(
-      batch, [&](Index, Index slot, double) { agenda_.mark_around(lattice_.tile_of(slot)); });
   const Scheme scheme{lattice_, edges(), batch.stencils.data()};
-  agenda_.settle(
-      lattice_.grid.dimensions == 2 ? Agenda::Flow::downwind : Agenda::Flow::any_way,
-      [&](Index slot) { return sweeps_.earlier_sides(scheme, slot, times); },
-      [&](Index slot, Index direction) { return sweeps_.relax(scheme, slot, direction, times); });
+  for (Index lane = 0; lane < std::ssize(batch.seeds); lane += sweeps_.width) {
+    const auto for_each_start = [&](auto&& start) {
+      for_each_seed_term(batch, [&](Index index, Index slot, double) {
+        const Index own = index % lanes;
+        if (own >= lane && own < lane + sweeps_.width) start(lattice_.tile_of(slot), own);
+      });
+    };
+    if (lattice_.grid.dimensions == 3) {
+      for_each_start([&](Index tile, Index own) { fronts_.start_around(tile, own); });
+      fronts_.settle(scheme, times);
+      continue;
+    }
+    for_each_start([&](Index tile, Index) { agenda_.mark_around(tile); });
+    agenda_.settle(
+        Agenda::Flow::downwind,
+        [&](Index slot) { return sweeps_.earlier_sides(scheme, slot, lane, times); },
+        [&](Index slot, Index direction) {
+          return sweeps_.relax_2d(scheme, slot, lane, direction, times);
+        });
+  }
 }
 
 Scheme Solver::linearise(const Batch& batch, const double* times) {

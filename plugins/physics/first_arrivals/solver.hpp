@@ -3,6 +3,7 @@
 
 #include "first_arrivals/agenda.hpp"
 #include "first_arrivals/batch.hpp"
+#include "first_arrivals/fronts.hpp"
 #include "first_arrivals/linearised.hpp"
 #include "first_arrivals/medium.hpp"
 #include "first_arrivals/sweeps.hpp"
@@ -40,6 +41,7 @@ class Solver {
   AlignedVector edges_, slowness_derivative_;
   AlignedVector work_, spare_, weights_;  // lane arrays
   Agenda agenda_;
+  Fronts fronts_;
 };
 
 // Refuses a constant velocity that the solver would reject.

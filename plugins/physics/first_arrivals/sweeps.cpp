@@ -37,25 +37,24 @@ struct Nodes {
   Index lane;
 };
 
-// Lowers each time of a tile to arrival(nodes, their stencils).
+// Lowers each time of a tile to arrival(nodes, their stencils), in the vector that starts at
+// `lane`.
 template <class Arrival>
-HWY_INLINE bool lower(const Scheme& scheme, Index first_slot, Index direction, double* times,
-                      Arrival&& arrival) {
+HWY_INLINE bool lower(const Scheme& scheme, Index first_slot, Index lane, Index direction,
+                      double* times, Arrival&& arrival) {
   double* own = times + first_slot * lanes;
   const double* stencils = scheme.stencils + first_slot * lanes;
   const std::vector<Lattice::Offset>& order = scheme.lattice.paired_orders[direction];
   const Lanes shrink = splat(1 - tolerance);
   Lanes fall = splat(0);
   for (const auto *next = order.data(), *end = next + order.size(); next < end; next += pack_size) {
-    for (Index lane = 0; lane < lanes; lane += lane_count()) {
-      const Nodes nodes{next, lane};
-      const Pack found = arrival(nodes, nodes.load(stencils));
-      for (int n = 0; n < pack_size; ++n) {
-        double* time = own + lane + next[n].index;
-        const Lanes old = load(time);
-        store(hn::Min(old, found.of[n]), time);
-        fall = hn::Max(fall, hn::MulSub(old, shrink, found.of[n]));
-      }
+    const Nodes nodes{next, lane};
+    const Pack found = arrival(nodes, nodes.load(stencils));
+    for (int n = 0; n < pack_size; ++n) {
+      double* time = own + lane + next[n].index;
+      const Lanes old = load(time);
+      store(hn::Min(old, found.of[n]), time);
+      fall = hn::Max(fall, hn::MulSub(old, shrink, found.of[n]));
     }
   }
   return any_positive(fall);
@@ -63,12 +62,13 @@ HWY_INLINE bool lower(const Scheme& scheme, Index first_slot, Index direction, d
 
 // The least of the solutions from each upwind neighbour alone and from both. A neighbour counts
 // from its onset on, where m + e = c e.
-HWY_FLATTEN bool relax_2d(const Scheme& scheme, Index first_slot, Index direction, double* times) {
+HWY_FLATTEN bool relax_2d(const Scheme& scheme, Index first_slot, Index lane, Index direction,
+                          double* times) {
   const Side x(scheme, first_slot, 0, direction & 1, times),
       z(scheme, first_slot, 1, direction & 2, times);
   const double* inverse_diagonals = scheme.edges.inverse_diagonals[direction] + first_slot;
   return lower(
-      scheme, first_slot, direction, times, [&](const Nodes& nodes, const Pack& r) HWY_ATTR {
+      scheme, first_slot, lane, direction, times, [&](const Nodes& nodes, const Pack& r) HWY_ATTR {
         const Pack e = GEOPLUMB_EACH(e_of(r.of[n])), floor = e * causal_margin;
         const Pack cross_a = nodes.spread(x.crossings), cross_b = nodes.spread(z.crossings);
         const Pack a = less_product(nodes.load(x.times), e, cross_a);
@@ -87,13 +87,14 @@ HWY_FLATTEN bool relax_2d(const Scheme& scheme, Index first_slot, Index directio
 // the node's present time, which is the right one once that time has settled. A neighbour counts if
 // the others would not bring the wave by its onset. Its axis then adds x (x + 2 c e), where
 // x = (T - its onset) / its crossing.
-HWY_FLATTEN bool relax_3d(const Scheme& scheme, Index first_slot, Index direction, double* times) {
+HWY_INLINE bool lower_3d(const Scheme& scheme, Index first_slot, Index lane, Index direction,
+                         double* times) {
   const auto side = [&](int axis, bool backward)
                         HWY_ATTR { return Side(scheme, first_slot, axis, backward, times); };
   const Side before[]{side(0, false), side(1, false), side(2, false)};
   const Side after[]{side(0, true), side(1, true), side(2, true)};
   return lower(
-      scheme, first_slot, direction, times, [&](const Nodes& nodes, const Pack& r) HWY_ATTR {
+      scheme, first_slot, lane, direction, times, [&](const Nodes& nodes, const Pack& r) HWY_ATTR {
         const Pack e = GEOPLUMB_EACH(e_of(r.of[n])), floor = e * causal_margin, margin = floor - e;
         const Pack twice = floor + floor, target = less_product(r * r, floor, floor);
         const Pack now = nodes.load(times + first_slot * lanes);
@@ -129,24 +130,62 @@ HWY_FLATTEN bool relax_3d(const Scheme& scheme, Index first_slot, Index directio
       });
 }
 
-template <int Axes>
-HWY_FLATTEN Sides earlier_sides(const Scheme& scheme, Index first_slot, const double* times) {
-  const double* stencils = scheme.stencils;
+HWY_FLATTEN bool relax_3d(const Scheme& scheme, Index first_slot, Index lane, Index direction,
+                          double* times, TileNews& news) {
+  constexpr Index side = tile_side(3);
   const std::array<Index, 3> strides = scheme.lattice.strides;
-  Lanes rises[2 * Axes];
-  for (Lanes& rise : rises) rise = splat(0);
-  scan_tile<Axes>(scheme.lattice, first_slot, [&](Index i) HWY_ATTR {
-    const Lanes time =
-        hn::IfThenElseZero(hn::Lt(load(stencils + i), splat(blocked)), load(times + i));
-#pragma GCC unroll 6
-    for (int side = 0; side < 2 * Axes; ++side) {
-      const Index step =
-          (side % 2 == 0 ? -lanes : lanes) * (side / 2 + 1 == Axes ? 1 : strides[side / 2]);
-      rises[side] = hn::Max(rises[side], hn::Sub(time, load(times + i + step)));
+  const auto line_at = [&](Index line) {
+    return times + (first_slot + line / side * strides[0] + line % side * strides[1]) * lanes +
+           lane;
+  };
+  Lanes before[side * side][side];
+  for (Index line = 0; line < side * side; ++line) {
+    for (Index z = 0; z < side; ++z) before[line][z] = load(line_at(line) + z * lanes);
+  }
+  if (!lower_3d(scheme, first_slot, lane, direction, times)) return false;
+
+  const Lanes never = splat(unreached), shrink = splat(1 - tolerance);
+  Lanes inside = never, faces[3][2] = {{never, never}, {never, never}, {never, never}};
+  for (Index line = 0; line < side * side; ++line) {
+#pragma GCC unroll 4
+    for (Index z = 0; z < side; ++z) {
+      const Index place[]{line / side, line % side, z};
+      const double* own = line_at(line) + z * lanes;
+      const Lanes time = load(own);
+      const Lanes fallen =
+          hn::IfThenElse(hn::Lt(time, hn::Mul(before[line][z], shrink)), time, never);
+      inside = hn::Min(inside, fallen);
+      const auto tell = [&](Lanes& face, Index step) HWY_ATTR {
+        face = hn::Min(face, hn::IfThenElse(hn::Lt(time, load(own + step)), fallen, never));
+      };
+#pragma GCC unroll 3
+      for (int k = 0; k < 3; ++k) {
+        if (place[k] == 0) tell(faces[k][0], -strides[k] * lanes);
+        if (place[k] == side - 1) tell(faces[k][1], strides[k] * lanes);
+      }
     }
-  });
+  }
+  store(inside, news.inside.data() + lane);
+  for (int k = 0; k < 6; ++k) store(faces[k / 2][k % 2], news.faces[k / 2][k % 2].data() + lane);
+  return true;
+}
+
+HWY_FLATTEN Sides earlier_sides(const Scheme& scheme, Index first_slot, Index lane,
+                                const double* times) {
+  const Index stride = scheme.lattice.strides[0] * lanes, steps[]{-stride, stride, -lanes, lanes};
+  Lanes rises[]{splat(0), splat(0), splat(0), splat(0)};
+  for (Index x = 0; x < tile_side(2); ++x) {
+    for (Index z = 0; z < tile_side(2); ++z) {
+      const Index i = (first_slot + z) * lanes + x * stride + lane;
+      const Lanes time =
+          hn::IfThenElseZero(hn::Lt(load(scheme.stencils + i), splat(blocked)), load(times + i));
+#pragma GCC unroll 4
+      for (int side = 0; side < 4; ++side)
+        rises[side] = hn::Max(rises[side], hn::Sub(time, load(times + i + steps[side])));
+    }
+  }
   Sides sides = 0;
-  for (int side = 0; side < 2 * Axes; ++side) sides |= any_positive(rises[side]) ? 1U << side : 0;
+  for (int side = 0; side < 4; ++side) sides |= any_positive(rises[side]) ? 1U << side : 0;
   return sides;
 }
 
@@ -175,9 +214,8 @@ void weigh_edges(const Lattice& lattice, const double* slowness, const Edges& ed
   }
 }
 
-SweepKernels choose_table(Index dimensions) {
-  if (dimensions == 2) return {weigh_edges, relax_2d, earlier_sides<2>};
-  return {weigh_edges, relax_3d, earlier_sides<3>};
+SweepKernels sweep_table() {
+  return {lane_count(), weigh_edges, relax_2d, relax_3d, earlier_sides};
 }
 
 }  // namespace geoplumb::first_arrivals::HWY_NAMESPACE
@@ -186,11 +224,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace geoplumb::first_arrivals {
 
-HWY_EXPORT(choose_table);
+HWY_EXPORT(sweep_table);
 
-SweepKernels sweep_kernels(Index dimensions) {
-  return HWY_DYNAMIC_DISPATCH(choose_table)(dimensions);
-}
+SweepKernels sweep_kernels() { return HWY_DYNAMIC_DISPATCH(sweep_table)(); }
 
 }  // namespace geoplumb::first_arrivals
 #endif
