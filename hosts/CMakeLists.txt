@@ -2,6 +2,7 @@ find_package(CLI11 2.1 REQUIRED)
 find_package(FastFloat REQUIRED)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(PkgConfig REQUIRED)
+find_package(ZLIB REQUIRED)
 pkg_search_module(hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 pkg_check_modules(geographiclib REQUIRED IMPORTED_TARGET geographiclib)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
@@ -58,7 +59,7 @@ target_sources(geoplumb_runs PRIVATE
   runs/slips/slips.cpp runs/slips/unit_slips.cpp)
 target_link_libraries(geoplumb_runs
   PUBLIC geoplumb_installation geoplumb_statistics
-  PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::hdf5 PkgConfig::netcdf)
+  PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::hdf5 PkgConfig::netcdf ZLIB::ZLIB)
 
 add_subdirectory(report)
 
@@ -88,6 +89,11 @@ add_library(geoplumb_cli STATIC
 target_link_libraries(geoplumb_cli
   PUBLIC geoplumb_runs
   PRIVATE geoplumb_answers geoplumb_calibration geoplumb_inspection geoplumb_report CLI11::CLI11)
+
+# No time is spent in these, and they compile much faster so.
+foreach(target geoplumb_cli geoplumb_inspection geoplumb_installation)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endforeach()
 
 add_executable(geoplumb cli/main.cpp)
 add_executable(geoplumb::geoplumb ALIAS geoplumb)

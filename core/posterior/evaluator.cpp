@@ -66,8 +66,13 @@ Evaluator::Evaluator(Posterior& posterior)
       derived_nodes_(nodes_for(graph_, {}, derived_tensors(graph_))),
       spare_gradient_(graph_.dimension()) {
   const std::vector<bool> pure = find_pure_predictions(graph_, workspace_);
+  // The cotangent of an output that nothing reads stays zero.
   for (Index tensor = 0; tensor < std::ssize(pure); ++tensor) {
-    if (!pure[tensor]) cleared_tensors_.push_back(tensor);
+    if (!pure[tensor] && workspace_.readers[tensor] > 0) cleared_tensors_.push_back(tensor);
+  }
+  for (const Parameter& parameter : graph_.parameters) {
+    const Index tensor = parameter.value.tensor;
+    if (workspace_.readers[tensor] == 0) cleared_tensors_.push_back(tensor);
   }
   Index state_budget = posterior.state_budget();
   for (const Graph::Node node : graph_.nodes) {

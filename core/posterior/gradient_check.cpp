@@ -218,6 +218,8 @@ std::vector<GradientTest> check_gradients(Posterior& posterior, const Numbers& p
     if (node.kind != Kind::observation && evaluator.stage(n).can_push_forward()) {
       tests.push_back({binding, "pushforward", test.against_pushforward()});
     }
+    // An evaluation would not clear those of outputs that nothing reads.
+    for (Numbers& cotangent : workspace.cotangents) std::ranges::fill(cotangent, 0.0);
   }
   return tests;
 }

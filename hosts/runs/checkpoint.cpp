@@ -1,6 +1,7 @@
 #include "hosts/runs/checkpoint.hpp"
 
-#include <boost/crc.hpp>
+#include <zlib.h>
+
 #include <nlohmann/json.hpp>
 
 namespace geoplumb {
@@ -36,9 +37,8 @@ namespace {
 constexpr std::size_t checksum_size = 4;
 
 std::string checksum(std::string_view bytes) {
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  const std::uint32_t sum = crc.checksum();
+  const auto sum = static_cast<std::uint32_t>(
+      crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
   return {reinterpret_cast<const char*>(&sum), checksum_size};
 }
 
