@@ -1,6 +1,7 @@
 """Runs the built command as a user would."""
 
 import csv
+import importlib
 import json
 import os
 import subprocess
@@ -101,6 +102,14 @@ def observe(predicted, observed, sd=1):
 @pytest.fixture
 def geoplumb(tmp_path):
     return Command(tmp_path)
+
+
+@pytest.fixture
+def gp():
+    """The Python package, for a test among others that do not need it."""
+    if SANITIZED:
+        pytest.skip("that build has no Python package")
+    return importlib.import_module("geoplumb")
 
 
 @pytest.fixture

@@ -14,7 +14,6 @@ from obspy.core import event as quakeml
 from obspy.core import inventory
 from obspy.geodetics.base import calc_vincenty_inverse
 
-import geoplumb as gp
 from conftest import ROOT, gaussian, observe, uniform
 from test_layered_rays import fermat
 
@@ -275,7 +274,7 @@ def test_bad_input_is_refused_with_its_place_and_cause(geoplumb, case, place, ca
 SHORT = ["--threads", 1, "--set", 'steps=[{"plugin": "nuts", "warmup": 150, "draws": 50}]']
 
 
-def test_the_example_finds_its_events_despite_a_late_pick(geoplumb):
+def test_the_example_finds_its_events_despite_a_late_pick(geoplumb, gp):
     shown = geoplumb("run", EXAMPLE / "pipeline.json", "--out", "run", "--threads", 1).stdout
     assert geoplumb.record()["converged"]
     events = located(geoplumb)
@@ -321,7 +320,7 @@ def test_the_run_folder_keeps_the_station_list_and_stands_alone(geoplumb):
     assert located(geoplumb) == located(geoplumb, "again") == events
 
 
-def test_catalogues_share_a_map_and_clocks_also_when_one_is_asked_about(geoplumb):
+def test_catalogues_share_a_map_and_clocks_also_when_one_is_asked_about(geoplumb, gp):
     lines = pick_table().splitlines(keepends=True)
     geoplumb.write("".join(lines[:3]), "early")
     geoplumb.write("".join(lines[:1] + lines[3:5]), "late")
@@ -353,7 +352,7 @@ def test_a_hypocentre_in_another_unit_than_the_stations_is_refused(geoplumb):
     assert '"length_unit": "km"' in geoplumb(*words, status=2).stderr
 
 
-def test_python_takes_data_frames_and_gives_one(tmp_path):
+def test_python_takes_data_frames_and_gives_one(tmp_path, gp):
     lines = [line.split() for line in (EXAMPLE / "picks.obs").read_text().splitlines()[:14]]
     picks = pd.DataFrame(
         {
@@ -472,10 +471,22 @@ def test_the_alaska_main_shock_is_where_nonlinloc_puts_it(geoplumb, data):
     assert abs(delay(event, "2018-11-30T17:29:29.073")) < 1
 
 
-def test_the_hayward_events_are_where_the_network_puts_them(geoplumb, data):
+# Travel times differ by a share on either side of a fault through the event, which strikes N35W.
+ACROSS = " + ".join(
+    f"{share:.3f} * (@picks.{axis} - @hypocentre[@picks.event, '{axis}'])"
+    for axis, share in (("x", np.cos(np.radians(35))), ("y", np.sin(np.radians(35))))
+)
+CONTRAST = f"@contrast * (@rays.time - @origin_time[@picks.event]) * tanh(({ACROSS}) / 1000)"
+
+
+@pytest.mark.parametrize("has_contrast", [False, True], ids=["flat layers", "a fault between"])
+def test_the_hayward_events_are_where_the_network_puts_them(geoplumb, data, has_contrast):
     folder = data / "hypodd-hayward"
     picks = {"file": str(folder / "El16.pha"), "stations": str(folder / "station.dat")}
     case = field_case(picks, folder / "model.csv", 100e3, 30e3, -30, "@error / @picks.weight")
+    if has_contrast:
+        case["parameters"]["contrast"] = {"prior": {"plugin": "gaussian", "sd": 0.1}}
+        case["observations"]["o"]["predicted"] += " + " + CONTRAST
     # The mode, since sampling takes minutes.
     case["steps"] = [{"plugin": "lbfgs"}]
     result = geoplumb("run", geoplumb.write(case), "--out", "run", "--threads", 1)
@@ -486,8 +497,5 @@ def test_the_hayward_events_are_where_the_network_puts_them(geoplumb, data):
     assert list(events) == [words[14] for words in headers]
     misses = [miss(events[words[14]], float(words[7]), float(words[8])) for words in headers]
     assert max(misses) < 5000
-    if np.median(misses) >= 2000:
-        pytest.xfail(
-            f"the median is {np.median(misses):.0f} m off, and the aim is 2000 m: flat layers lack "
-            "the contrast in velocity across the fault"
-        )
+    # Flat layers alone come to 2.0 km; docs/catalogues.md says why.
+    assert np.median(misses) < 2000 or not has_contrast

@@ -11,9 +11,9 @@ import h5py
 import numpy as np
 import pytest
 
-from conftest import SANITIZED, gaussian
+from conftest import gaussian, unsanitized
 
-pytestmark = pytest.mark.skipif(SANITIZED, reason="the sanitizers need terabytes of addresses")
+pytestmark = unsanitized
 
 
 def refusal(geoplumb, pipeline, *words):
