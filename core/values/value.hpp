@@ -18,15 +18,33 @@ using Numbers = std::vector<double, boost::alignment::aligned_allocator<double, 
 // The text of a column's cells. A column of numbers keeps it too, since "007" may be a label.
 class Cells {
  public:
-  void push(std::string_view cell) { ends_.push_back(text_.append(cell).size()); }
+  void push(std::string_view cell) {
+    if (blocks_.empty() || blocks_.back().ends.size() == block_size) add_block();
+    Block& block = blocks_.back();
+    if (cell.size() > UINT32_MAX - block.text.size()) throw std::bad_alloc();
+    block.ends.push_back(block.text.append(cell).size());
+  }
   std::string_view operator[](Index row) const {
-    const std::size_t begin = row == 0 ? 0 : ends_[row - 1];
-    return std::string_view(text_).substr(begin, ends_[row] - begin);
+    const Block& block = blocks_[row / block_size];
+    const std::size_t own = row % block_size, begin = own == 0 ? 0 : block.ends[own - 1];
+    return std::string_view(block.text).substr(begin, block.ends[own] - begin);
   }
 
  private:
-  std::string text_;
-  std::vector<std::size_t> ends_;
+  // In blocks, since fresh memory is most of what a long column costs, and growing doubles that.
+  static constexpr std::size_t block_size = 1024;
+  struct Block {
+    std::string text;
+    std::vector<std::uint32_t> ends;
+  };
+  void add_block() {
+    const std::size_t last = blocks_.empty() ? 0 : blocks_.back().text.size();
+    Block& block = blocks_.emplace_back();
+    block.text.reserve(last + last / 16);
+    if (last > 0) block.ends.reserve(block_size);
+  }
+
+  std::vector<Block> blocks_;
 };
 
 // Where a value's elements were read.
