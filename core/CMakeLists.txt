@@ -9,18 +9,17 @@ add_library(geoplumb_core STATIC
   values/shape.cpp values/value.cpp
   plugins/abi_tree.cpp plugins/binding.cpp plugins/catalog.cpp plugins/manifest.cpp
   plugins/plugin.cpp
-  posterior/blocks.cpp posterior/evaluator.cpp posterior/fit.cpp posterior/forward_model.cpp
-  posterior/gradient_check.cpp posterior/graph.cpp posterior/model_stage.cpp
-  posterior/observation_stage.cpp posterior/parameter_choices.cpp posterior/parameter_stage.cpp
-  posterior/posterior.cpp posterior/prior_instance.cpp posterior/random.cpp posterior/stage.cpp
-  posterior/synthetic.cpp posterior/threads.cpp
-  posterior/fused_stage.cpp posterior/fusion.cpp posterior/likelihood.cpp posterior/memory_plan.cpp
-  posterior/noise_form.cpp posterior/pages.cpp posterior/residual_filter.cpp posterior/room.cpp
-  posterior/review.cpp posterior/slope_fit.cpp
-  sampling/abilities.cpp sampling/chain.cpp sampling/ensemble.cpp sampling/schedule.cpp sampling/space.cpp
-  pipeline/builder.cpp pipeline/completion.cpp pipeline/filters.cpp
-  pipeline/grids.cpp pipeline/inputs.cpp
-  pipeline/missing.cpp pipeline/observations.cpp pipeline/overrides.cpp pipeline/parameters.cpp
+  posterior/blocks.cpp posterior/evaluator.cpp posterior/forward_model.cpp posterior/fused_stage.cpp
+  posterior/fusion.cpp posterior/graph.cpp posterior/likelihood.cpp posterior/memory_plan.cpp
+  posterior/model_stage.cpp posterior/noise_form.cpp posterior/observation_stage.cpp
+  posterior/pages.cpp posterior/parameter_choices.cpp posterior/parameter_stage.cpp
+  posterior/posterior.cpp posterior/prior_instance.cpp posterior/random.cpp
+  posterior/residual_filter.cpp posterior/room.cpp posterior/stage.cpp posterior/synthetic.cpp
+  posterior/threads.cpp
+  sampling/abilities.cpp sampling/chain.cpp sampling/ensemble.cpp sampling/schedule.cpp
+  sampling/services.cpp sampling/space.cpp
+  pipeline/builder.cpp pipeline/completion.cpp pipeline/filters.cpp pipeline/grids.cpp
+  pipeline/inputs.cpp pipeline/missing.cpp pipeline/observations.cpp pipeline/parameters.cpp
   pipeline/references.cpp pipeline/tables.cpp)
 add_library(geoplumb::core ALIAS geoplumb_core)
 target_include_directories(geoplumb_core PUBLIC ..)

@@ -15,7 +15,7 @@ find_path(SEGYIO_INCLUDE_DIR segyio/segy.h REQUIRED)
 
 add_library(geoplumb_files STATIC
   files/csv.cpp files/data.cpp files/disk.cpp files/hdf5_matrix.cpp files/kept_rows.cpp files/las.cpp
-  files/matrix_market.cpp files/npy.cpp files/npz.cpp
+  files/matrix_market.cpp files/npy.cpp files/npz.cpp files/overrides.cpp
   files/profile.cpp files/raw.cpp files/segy.cpp files/segy_layout.cpp files/segy_writer.cpp
   files/seismograms.cpp files/sgt.cpp files/sparse_entries.cpp files/stored_number.cpp files/text.cpp
   files/streamed_file.cpp files/vtk_writer.cpp files/word_lines.cpp files/zip_archive.cpp
@@ -50,15 +50,18 @@ add_library(geoplumb_statistics STATIC
 target_include_directories(geoplumb_statistics PUBLIC ..)
 target_link_libraries(geoplumb_statistics PRIVATE Boost::headers Eigen3::Eigen)
 
+add_library(geoplumb_checks STATIC
+  checks/data_slips.cpp checks/fit.cpp checks/gradient_check.cpp checks/meanings.cpp
+  checks/position_slips.cpp checks/review.cpp checks/slips.cpp checks/slope_fit.cpp
+  checks/unit_slips.cpp)
+target_link_libraries(geoplumb_checks PUBLIC geoplumb_files)
+
 add_library(geoplumb_runs STATIC
   runs/checkpoint.cpp runs/doubts.cpp runs/draws.cpp runs/folder.cpp runs/lagging_nodes.cpp runs/layout.cpp
   runs/netcdf.cpp runs/provenance.cpp runs/recovery.cpp runs/results.cpp runs/run.cpp runs/study.cpp runs/summary.cpp
   runs/event_frames.cpp runs/events.cpp runs/verdict.cpp)
-target_sources(geoplumb_runs PRIVATE
-  runs/slips/data_slips.cpp runs/slips/meanings.cpp runs/slips/position_slips.cpp
-  runs/slips/slips.cpp runs/slips/unit_slips.cpp)
 target_link_libraries(geoplumb_runs
-  PUBLIC geoplumb_installation geoplumb_statistics
+  PUBLIC geoplumb_checks geoplumb_installation geoplumb_statistics
   PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::hdf5 PkgConfig::netcdf ZLIB::ZLIB)
 
 add_subdirectory(report)
@@ -104,4 +107,5 @@ if(GEOPLUMB_MPI)
 endif()
 
 geoplumb_compile_by_folder(
-  geoplumb_files geoplumb_statistics geoplumb_runs geoplumb_answers geoplumb_calibration geoplumb_cli)
+  geoplumb_files geoplumb_statistics geoplumb_checks geoplumb_runs geoplumb_answers
+  geoplumb_calibration geoplumb_cli)

@@ -185,7 +185,8 @@ bool Evaluator::evaluate(const Route& route, const double* point, double* gradie
 void Evaluator::blame_outputs(const Route& route, const Stage* rejecting) {
   for (const auto [stage, node] : route.forward) {
     if (stage == rejecting) return;
-    if (graph_.nodes[node].kind != Kind::model) continue;
+    // A fused model has answered for its outputs already.
+    if (graph_.nodes[node].kind != Kind::model || stage != stages_[node].get()) continue;
     if (!static_cast<ModelStage&>(*stages_[node]).check_outputs()) return;
   }
 }

@@ -32,6 +32,8 @@ class Evaluator {
   bool has_prior_draws() const;
   bool has_gauss_newton() const;
   bool gauss_newton(const double* point, Index count, const double* vectors, double* products);
+  // After tasks that ranks have shared, which leave each rank's stages at a different point.
+  void forget_point() { linearised_at_.clear(); }
   bool has_scores() const;
   bool draw_scores(const double* point, const gp_random& random, Index count, double* scores);
 

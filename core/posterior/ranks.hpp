@@ -45,9 +45,11 @@ class Parcel {
   virtual void carry_bytes(void* bytes, std::size_t size) = 0;
 };
 
+// Numbers that every rank of a team should have. It is an error if they differ.
+using Common = std::span<const std::span<const double>>;
+
 struct Sharing {
-  // Numbers that the tasks start from. It is an error if they differ between the ranks.
-  std::span<const std::span<const double>> inputs = {};
+  Common inputs = {};
   // Names recurring tasks that each rank may do for itself, if that turns out to be faster.
   const void* optional = nullptr;
   bool for_first_rank_only = false;
@@ -66,7 +68,7 @@ class Ranks {
                      const std::function<void(Index, Parcel&)>& results,
                      const Sharing& sharing) = 0;
   // Gives the whole team its first rank's values.
-  virtual void follow_first(const std::function<void(Parcel&)>& values) = 0;
+  virtual void follow_first(const std::function<void(Parcel&)>& values, Common common) = 0;
 };
 
 }  // namespace geoplumb

@@ -34,17 +34,21 @@ Index control_group_limit() {
 
 }  // namespace
 
-Room Room::measure() {
+Room Room::measure(Index ranks) {
   const Index page = sysconf(_SC_PAGESIZE);
   Index mapped = 0, resident = 0;
   std::ifstream("/proc/self/statm") >> mapped >> resident;
   rlimit address_space{RLIM_INFINITY, RLIM_INFINITY};
   getrlimit(RLIMIT_AS, &address_space);
-  return std::min({Room{sysconf(_SC_PHYS_PAGES) * page, resident * page, "this machine's memory"},
-                   Room{control_group_limit(), resident * page, "the control group's memory limit"},
-                   Room{static_cast<Index>(std::min<rlim_t>(address_space.rlim_cur, unlimited)),
-                        mapped * page, "the limit on address space (ulimit -v)"}},
-                  [](const Room& a, const Room& b) { return a.limit - a.used < b.limit - b.used; });
+  return std::min(
+      {Room{sysconf(_SC_PHYS_PAGES) * page / ranks, resident * page,
+            ranks > 1 ? "each rank's share of this machine's memory" : "this machine's memory"},
+       Room{control_group_limit() / ranks, resident * page,
+            ranks > 1 ? "each rank's share of the control group's memory limit"
+                      : "the control group's memory limit"},
+       Room{static_cast<Index>(std::min<rlim_t>(address_space.rlim_cur, unlimited)), mapped * page,
+            "the limit on address space (ulimit -v)"}},
+      [](const Room& a, const Room& b) { return a.limit - a.used < b.limit - b.used; });
 }
 
 std::string format_bytes(Index bytes) {

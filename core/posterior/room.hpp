@@ -10,7 +10,8 @@ namespace geoplumb {
 // In bytes.
 struct Room {
   // Under the tightest of the machine's memory, the control group's limit and RLIMIT_AS.
-  static Room measure();
+  // The first two are divided among the ranks on this machine.
+  static Room measure(Index ranks = 1);
 
   Index limit = 0;
   Index used = 0;  // by this process, as the limit counts it

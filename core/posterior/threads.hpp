@@ -59,8 +59,8 @@ class Threads {
   // For what a team must act on as one, although its ranks may see it differently, such as the
   // time.
   template <class T>
-  T agree(T value) const {
-    if (in_team()) ranks_->follow_first([&](Parcel& parcel) { parcel.carry(value); });
+  T agree(T value, Common common = {}) const {
+    if (in_team()) ranks_->follow_first([&](Parcel& parcel) { parcel.carry(value); }, common);
     return value;
   }
 

@@ -1,4 +1,4 @@
-// One instance of a sampler plugin with its point, and the host's side of abi/target.h.
+// One instance of a sampler plugin with its point.
 #pragma once
 
 #include <geoplumb/abi/sampler.h>
@@ -72,6 +72,7 @@ class Chain {
     bool not_a_number = false;
   };
 
+  gp_target make_target();
   // Calls the sampler. If it fails because the target did, the target's error is the one thrown.
   template <class Body>
   void run_sampler(Body&& body);

@@ -129,12 +129,19 @@ void Ensemble::take_turns(Index first_chain, Index end_chain, const Stretch& str
     return next;
   };
 
+  // A rank whose copy of the chain had drifted would leave the others waiting.
+  const auto goes_on = [&](Index c, Clock::time_point end) {
+    const std::array<std::span<const double>, 2> state{chains_[c]->point(),
+                                                       std::span(&progress_[c].warmup, 1)};
+    return threads_.agree(can_step(c) && Clock::now() < end, state);
+  };
+
   threads_.run(end_chain - first_chain, [&] {
     try {
       for (Index c = swap(-1); c >= 0; c = swap(c)) {
         const Clock::time_point end = Clock::now() + turn_length;
         do step(c, stretch);
-        while (can_step(c) && threads_.agree(Clock::now() < end));
+        while (goes_on(c, end));
       }
     } catch (...) {
       failed = true;

@@ -3,8 +3,8 @@
 #include <boost/algorithm/string/join.hpp>
 #include <boost/algorithm/string/split.hpp>
 
-#include "core/posterior/gradient_check.hpp"
 #include "core/posterior/memory_plan.hpp"
+#include "hosts/checks/gradient_check.hpp"
 #include "hosts/cli/commands.hpp"
 #include "hosts/cli/console.hpp"
 #include "hosts/cli/loading.hpp"

@@ -79,7 +79,9 @@ class CommandLine {
         ->transform(CLI::IsMember({"segy", "su"}, CLI::ignore_case))
         ->option_text("segy|su");
 
-    add_with_pipeline("check", check, "Validate a pipeline, and test and time its gradients");
+    add_with_pipeline(
+        "check", check,
+        "Show how the data are read, look for slips, and test and time the gradients");
 
     command = add_with_pipeline("calibrate", calibrate,
                                 "Test the posterior on many truths drawn from the prior");
@@ -89,7 +91,8 @@ class CommandLine {
     add_threads(command, "all processors");
     command->add_flag("--json", arguments_.json, "Print the result as JSON");
 
-    command = add("summary", summary, "Make a run's summary and posterior.nc, also while it runs");
+    command = add("summary", summary,
+                  "Make a run's summary, events and posterior.nc, also while it runs");
     command->add_option("DIR", arguments_.folder, "The run folder")->required();
     add_threads(command, "all processors");
 

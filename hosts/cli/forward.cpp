@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "core/errors.hpp"
-#include "core/posterior/review.hpp"
+#include "hosts/checks/review.hpp"
 #include "hosts/cli/commands.hpp"
 #include "hosts/cli/console.hpp"
 #include "hosts/cli/loading.hpp"

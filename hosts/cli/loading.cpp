@@ -1,7 +1,7 @@
 #include "hosts/cli/loading.hpp"
 
-#include "core/pipeline/overrides.hpp"
 #include "core/pipeline/parameters.hpp"
+#include "hosts/files/overrides.hpp"
 #include "hosts/files/text.hpp"
 #include "hosts/installation/installation.hpp"
 

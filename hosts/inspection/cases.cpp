@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "core/errors.hpp"
-#include "core/posterior/gradient_check.hpp"
+#include "hosts/checks/gradient_check.hpp"
 #include "hosts/inspection/isolation.hpp"
 #include "hosts/inspection/model_probe.hpp"
 #include "hosts/inspection/prior_probe.hpp"

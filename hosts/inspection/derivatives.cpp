@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/posterior/gradient_check.hpp"
+#include "hosts/checks/gradient_check.hpp"
 #include "hosts/inspection/isolation.hpp"
 
 namespace geoplumb::inspection {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/posterior/gradient_check.hpp"
+#include "hosts/checks/gradient_check.hpp"
 #include "hosts/inspection/derivatives.hpp"
 #include "hosts/inspection/isolation.hpp"
 #include "hosts/inspection/model_probe.hpp"

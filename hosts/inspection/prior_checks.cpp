@@ -7,7 +7,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/posterior/gradient_check.hpp"
+#include "hosts/checks/gradient_check.hpp"
 #include "hosts/inspection/derivatives.hpp"
 #include "hosts/inspection/isolation.hpp"
 #include "hosts/inspection/prior_mass.hpp"

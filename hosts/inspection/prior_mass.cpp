@@ -7,7 +7,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/posterior/gradient_check.hpp"
+#include "hosts/checks/gradient_check.hpp"
 #include "hosts/inspection/isolation.hpp"
 
 namespace geoplumb::inspection {

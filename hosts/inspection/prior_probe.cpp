@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/posterior/gradient_check.hpp"
+#include "hosts/checks/gradient_check.hpp"
 #include "hosts/inspection/isolation.hpp"
 
 namespace geoplumb::inspection {

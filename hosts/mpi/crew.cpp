@@ -127,23 +127,17 @@ void Crew::require_same_problem() {
       "Use machines of one kind, or set GEOPLUMB_SIMD to a set that all have, such as avx2.");
 }
 
-Room Crew::room() const {
-  Room room = Room::measure();
-  room.sharers = ranks_on_machine_;
-  return room;
-}
-
 // Both are made alone, since each rank needs the whole of them.
 std::unique_ptr<Ensemble> Crew::make_step(Index step, std::vector<std::string>* warnings) {
   world_.give({Order::Kind::make_step, step});
   return std::make_unique<SpreadEnsemble>(world_, study_->problem, step, *threads_, warnings,
-                                          room());
+                                          Room::measure(ranks_on_machine_));
 }
 
 void Crew::make_posterior() {
   world_.give({Order::Kind::make_posterior});
   posterior_ = std::make_unique<Posterior>(study_->problem.graph, *threads_);
-  plan_memory(*posterior_, {}, room());
+  plan_memory(*posterior_, {}, Room::measure(ranks_on_machine_));
 }
 
 bool Crew::evaluate_together(Numbers& point, Numbers& gradient) {

@@ -24,7 +24,6 @@ class Crew {
  private:
   void set_up(cli::Arguments arguments);
   void require_same_problem();
-  Room room() const;
   std::unique_ptr<Ensemble> make_step(Index step, std::vector<std::string>* warnings);
   void make_posterior();
   bool evaluate_together(Numbers& point, Numbers& gradient);

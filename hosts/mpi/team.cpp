@@ -57,7 +57,7 @@ Team& Team::part(Index parts) {
   if (parts < size_) {
     // The split would wait for ever for a rank that has failed.
     blank_message();
-    exchange(parts);
+    exchange({.topic = static_cast<std::uint64_t>(parts)});
     MPI_Comm_split(communicator_, static_cast<int>(part_of(rank_, parts)), rank_, &made);
   }
   known = std::make_unique<Team>(made);
@@ -69,21 +69,20 @@ std::vector<char>& Team::blank_message() {
   return sent_;
 }
 
-void Team::exchange(std::uint64_t topic, bool for_first_only, double work_seconds) {
-  const Clock::time_point start = Clock::now();
-  own_header_ = {topic, sent_.size(), work_seconds, own_header_.exchange_seconds};
+void Team::exchange(const Header& header, bool for_first_only) {
+  own_header_ = header;
+  own_header_.bytes = sent_.size();
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Iallgather(&own_header_, sizeof(Header), MPI_BYTE, headers_.data(), sizeof(Header), MPI_BYTE,
                  communicator_, &request);
   wait_for(request, /*may_sleep=*/true);
-  if (std::ranges::count(headers_, topic, &Header::topic) < size_) {
+  if (std::ranges::count(headers_, header.topic, &Header::topic) < size_) {
     throw RunError(
         "ranks that share a chain have computed different numbers from the same input.\nUse "
         "machines with one kind of processor, and plugins whose results depend on their inputs "
         "alone; or start no more ranks than there are chains.");
   }
   exchange_messages(for_first_only);
-  own_header_.exchange_seconds = seconds_since(start);
 }
 
 void Team::exchange_messages(bool for_first_only) {

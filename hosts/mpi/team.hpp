@@ -18,9 +18,9 @@ class Team {
   // What each rank tells every other in an exchange.
   struct Header {
     std::uint64_t topic = 0;  // the same on all ranks, unless they have fallen out of step
-    std::uint64_t bytes = 0;
-    double work_seconds = 0;      // for the caller
-    double exchange_seconds = 0;  // of the exchange before
+    // Of this round of some recurring tasks, and of the exchange in their last round.
+    double work_seconds = 0, exchange_seconds = 0;
+    std::uint64_t bytes = 0;  // filled in by the exchange
   };
 
   explicit Team(MPI_Comm communicator);
@@ -37,7 +37,7 @@ class Team {
   // Emptied, for this rank's next message.
   std::vector<char>& blank_message();
   // Sends that message to every rank, or to the first alone.
-  void exchange(std::uint64_t topic, bool for_first_only = false, double work_seconds = 0);
+  void exchange(const Header& header, bool for_first_only = false);
   // Until the next exchange.
   const std::vector<Header>& headers() const { return headers_; }
   std::span<const char> message_from(int rank) const;

@@ -17,9 +17,9 @@ std::pair<Index, Index> tasks_of(Index part, Index parts, Index count) {
 }
 
 // Any one changed number changes it.
-std::uint64_t topic_of(Index count, const Sharing& sharing) {
+std::uint64_t topic_of(Index count, Common common) {
   auto topic = static_cast<std::uint64_t>(count);
-  for (const std::span<const double> input : sharing.inputs) {
+  for (const std::span<const double> input : common) {
     for (const double x : input) topic = std::rotl(topic, 7) + std::bit_cast<std::uint64_t>(x);
   }
   return topic;
@@ -58,7 +58,7 @@ void World::share(Index count, const std::function<void(Index, Index)>& run,
     for (Index task = begin; task < end; ++task) results(task, parcel);
   };
   Team& own_team = team.part(parts);
-  const std::uint64_t topic = topic_of(count, sharing);
+  const std::uint64_t topic = topic_of(count, sharing.inputs);
   const Clock::time_point start = Clock::now();
   {
     const Membership membership(*this, own_team);
@@ -67,8 +67,12 @@ void World::share(Index count, const std::function<void(Index, Index)>& run,
   const double seconds = own_team.rank() == 0 ? seconds_since(start) : 0;
   std::vector<char>& message = team.blank_message();
   if (own_team.rank() == 0) carry_part(own, Packer(message));
-  team.exchange(topic, sharing.for_first_rank_only, seconds);
-  if (trial) trial->add(team.headers());
+  const Clock::time_point ready = Clock::now();
+  team.exchange({topic, seconds, trial ? trial->last_exchange : 0}, sharing.for_first_rank_only);
+  if (trial) {
+    trial->last_exchange = seconds_since(ready);
+    trial->add(team.headers());
+  }
   if (sharing.for_first_rank_only && team.rank() > 0) return;
 
   for (int rank = 0; rank < team.size(); ++rank) {
@@ -78,10 +82,10 @@ void World::share(Index count, const std::function<void(Index, Index)>& run,
   }
 }
 
-void World::follow_first(const std::function<void(Parcel&)>& values) {
+void World::follow_first(const std::function<void(Parcel&)>& values, Common common) {
   Packer packer(team_->blank_message());
   if (leads_team()) values(packer);
-  team_->exchange(0);
+  team_->exchange({.topic = topic_of(0, common)});
   if (leads_team()) return;
   Unpacker unpacker(team_->message_from(0));
   values(unpacker);

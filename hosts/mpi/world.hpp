@@ -32,7 +32,8 @@ class World final : public Ranks {
   bool in_team() const override { return team_->size() > 1; }
   void share(Index count, const std::function<void(Index, Index)>& run,
              const std::function<void(Index, Parcel&)>& results, const Sharing& sharing) override;
-  void follow_first(const std::function<void(Parcel&)>& values) override;
+  void follow_first(const std::function<void(Parcel&)>& values, Common common) override;
+  void follow_first(const std::function<void(Parcel&)>& values) { follow_first(values, {}); }
 
   int rank() const { return all_.rank(); }
   bool leads_team() const { return team_->rank() == 0; }
@@ -64,7 +65,7 @@ class World final : public Ranks {
     bool has_failed() const;
 
     int rounds = 0;
-    double gain = 0, cost = 0;  // in seconds
+    double gain = 0, cost = 0, last_exchange = 0;  // in seconds
   };
 
   Team all_{MPI_COMM_WORLD}, alone_{MPI_COMM_SELF};

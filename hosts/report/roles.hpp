@@ -4,7 +4,7 @@
 #include <array>
 #include <map>
 
-#include "hosts/runs/slips/meanings.hpp"
+#include "hosts/checks/meanings.hpp"
 
 namespace geoplumb::report {
 

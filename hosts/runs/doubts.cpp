@@ -6,8 +6,8 @@
 #include <boost/algorithm/string/join.hpp>
 #include <cmath>
 
-#include "core/posterior/fit.hpp"
 #include "core/sampling/abilities.hpp"
+#include "hosts/checks/fit.hpp"
 
 namespace geoplumb {
 

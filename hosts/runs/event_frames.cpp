@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "hosts/checks/meanings.hpp"
 #include "hosts/files/catalogues/frame.hpp"
-#include "hosts/runs/slips/meanings.hpp"
 
 namespace geoplumb {
 namespace {

@@ -7,10 +7,10 @@
 
 #include "core/document/json.hpp"
 #include "core/errors.hpp"
-#include "core/posterior/review.hpp"
+#include "hosts/checks/review.hpp"
+#include "hosts/checks/slips.hpp"
 #include "hosts/runs/doubts.hpp"
 #include "hosts/runs/recovery.hpp"
-#include "hosts/runs/slips/slips.hpp"
 
 namespace geoplumb {
 namespace {

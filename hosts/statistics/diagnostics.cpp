@@ -14,7 +14,7 @@ namespace geoplumb {
 namespace {
 
 using Index = std::int64_t;
-constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
+constexpr double no_figure = std::numeric_limits<double>::quiet_NaN();
 
 Eigen::Map<const Eigen::ArrayXd> array_of(std::span<const double> values) {
   return {values.data(), std::ssize(values)};
@@ -75,12 +75,12 @@ class Halves {
   }
 
   std::vector<double> release() && { return std::move(autocovariance_).release(); }
-  double r_hat() const { return pooled_ > 0 ? std::sqrt(pooled_ / within_) : undefined; }
+  double r_hat() const { return pooled_ > 0 ? std::sqrt(pooled_ / within_) : no_figure; }
 
   // Geyer's estimate: autocorrelations are summed in pairs, for as long as the pairs are positive,
   // with no pair counting for more than the one before.
   double effective_size() {
-    if (length_ < 3 || !(pooled_ > 0)) return undefined;
+    if (length_ < 3 || !(pooled_ > 0)) return no_figure;
     const auto correlation = [&](Index lag) {
       return lag == 0 ? 1 : 1 - (within_ - autocovariance_.at(lag)) / pooled_;
     };
@@ -180,8 +180,8 @@ Estimate Diagnostics::estimate(std::span<const double> values) const {
 }
 
 Estimate Diagnostics::estimate(std::span<const double> values, Scratch& scratch) const {
-  Estimate result{undefined, undefined, undefined, undefined, undefined,
-                  undefined, undefined, undefined, undefined};
+  Estimate result{no_figure, no_figure, no_figure, no_figure, no_figure,
+                  no_figure, no_figure, no_figure, no_figure};
   if (values.empty()) return result;
   if (const double mean = mean_of(values); std::isfinite(mean)) result.mean = mean;
   if (std::isnan(result.mean)) {
@@ -227,7 +227,7 @@ Estimate Diagnostics::estimate(std::span<const double> values, Scratch& scratch)
 }
 
 double Diagnostics::mcse_sd(std::span<const double> values) const {
-  if (half_ < 2) return undefined;
+  if (half_ < 2) return no_figure;
   const double mean = mean_of(values);
   std::vector<double> squares;
   for (const double x : values) squares.push_back((x - mean) * (x - mean));

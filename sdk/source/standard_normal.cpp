@@ -15,7 +15,9 @@ double log_cdf(double z) {
 double quantile(double probability) {
   if (probability <= 0) return -infinity;
   if (probability >= 1) return infinity;
-  using Plain = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+  using namespace boost::math::policies;
+  using Plain =
+      policy<promote_double<false>, overflow_error<ignore_error>, domain_error<ignore_error>>;
   return -std::numbers::sqrt2 * boost::math::erfc_inv(2 * probability, Plain());
 }
 

@@ -66,7 +66,7 @@ def passes(pipeline: Path, seconds: float = 0.1, rounds: int = 1, **options: Any
     line = PROGRAMS / "passes_benchmark", pipeline, "--benchmark_format=json", *settings
     runs = json.loads(output_of(*line, **options))["benchmarks"]
     names = "forward", "gradient"
-    return 1e-9 * np.array([min(r["cpu_time"] for r in runs if r["name"] == n) for n in names])
+    return np.array([1e-9 * min(r["cpu_time"] for r in runs if r["name"] == n) for n in names])
 
 
 @contextmanager

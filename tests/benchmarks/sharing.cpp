@@ -30,7 +30,7 @@ class Observer final : public Ranks {
         Node::object({{"tasks", tasks}, {"seconds", seconds}, {"bytes", std::ssize(message_)}}));
     own_seconds += seconds_since(start) - seconds;
   }
-  void follow_first(const std::function<void(Parcel&)>&) override {}
+  void follow_first(const std::function<void(Parcel&)>&, Common) override {}
 
   Node shares = Node::list();
   double own_seconds = 0;
@@ -74,7 +74,7 @@ void time_exchanges() {
     std::vector<char> own(bytes);
     return cli::median_seconds(repeat, [&] {
       mpi::Packer(team.blank_message()).carry(own.data(), bytes);
-      team.exchange(0);
+      team.exchange({});
       mpi::Unpacker(team.message_from(1 - team.rank())).carry(own.data(), bytes);
     });
   };

@@ -38,9 +38,9 @@ def overthrust(folder: Path, name: str, shots: int = 6, chains: int = 2) -> Path
     return folder / name
 
 
-def compare(timers: dict[str, Callable[[], float]]) -> list[str]:
+def compare(timers: list[Callable[[], float]]) -> list[str]:
     """They take turns. The speed-up is the median of each round's own."""
-    rounds = [[timer() for timer in timers.values()] for _ in range(ROUNDS)]
+    rounds = [[timer() for timer in timers] for _ in range(ROUNDS)]
     times = [statistics.median(series) for series in zip(*rounds, strict=True)]
     gains = [statistics.median(each[0] / each[k] for each in rounds) for k in (1, 2)]
     return [
@@ -57,8 +57,12 @@ def measure_two_ranks(ranks: Any) -> None:
         def on_threads(*words: object) -> str:
             return output_of(GEOPLUMB, *words, "--threads", 2)
 
-        programs = partial(on_ranks, 1), partial(on_ranks, 2), on_threads
-        return compare({str(k): partial(timer, program) for k, program in enumerate(programs)})
+        programs: tuple[Callable[..., str], ...] = (
+            partial(on_ranks, 1),
+            partial(on_ranks, 2),
+            on_threads,
+        )
+        return compare([partial(timer, program) for program in programs])
 
     def gradient(program: Callable[..., str]) -> float:
         return float(json.loads(program("evaluate", case, "--json", "--repeat", 15))["seconds"])

@@ -4,8 +4,8 @@
 
 #include "core/document/json.hpp"
 #include "core/document/spelling.hpp"
-#include "core/pipeline/overrides.hpp"
 #include "core/values/value.hpp"
+#include "hosts/files/overrides.hpp"
 #include "tests/support/catch.hpp"
 
 namespace geoplumb {

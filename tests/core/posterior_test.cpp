@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "core/posterior/gradient_check.hpp"
+#include "hosts/checks/gradient_check.hpp"
 #include "tests/support/harness.hpp"
 #include "tests/support/in_process_plugins.hpp"
 
@@ -171,7 +171,7 @@ TEST_CASE("a model without a gradient gets differences, in any unit, and a warni
       "observations": {{"o": {{"predicted": "@m.y", "observed": 0, "noise": {{"plugin": "gaussian", "sd": {}}}}}}}
     }})",
                                               5 * unit, std::pow(unit, 3)));
-    REQUIRE(problem.warnings.size() == 1);
+    REQUIRE(std::ssize(problem.warnings) == 1);
     CHECK_THAT(problem.warnings[0], says("\"cube\" has no gradient") && says("7 forward passes"));
     const Threads threads;
     Posterior posterior(problem.graph, threads);

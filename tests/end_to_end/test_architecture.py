@@ -19,6 +19,7 @@ HOST_LAYERS = [
     "hosts/files",
     "hosts/installation",
     "hosts/statistics",
+    "hosts/checks",
     "hosts/runs",
     "hosts/report",
     "hosts/answers",

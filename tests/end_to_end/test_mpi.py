@@ -179,17 +179,21 @@ def faulty(fault):
     }
 
 
+DRIFTING = faulty("differs_by_process") | {"steps": [{"plugin": "nuts", "chains": 2}]}
+
+
 @pytest.mark.parametrize(
     ("pipeline", "before", "status", "words"),
     [
         (CURVED | {"stepz": []}, ":", 2, 'Did you mean "steps"?'),
         (CURVED | {"constraints": {"never": "@x[0] > 100"}}, ":", 2, "was a possible start"),
         (faulty("throws"), ":", 1, "the solver blew up"),
+        (DRIFTING, ":", 1, "have computed different numbers"),
         (CURVED, "[ $rank != 2 ] || cd /", 2, "That was on rank 2"),
         (CURVED, "[ $rank != 1 ] || cd other", 2, "the pipeline is not the same as on rank 0"),
         (CURVED, "[ $rank != 1 ] || export GEOPLUMB_SIMD=scalar", 2, "instruction set"),
     ],
-    ids=["key", "start", "plugin", "missing on one", "other on one", "processor"],
+    ids=["key", "start", "plugin", "drift", "missing on one", "other on one", "processor"],
 )
 def test_an_error_gives_one_message(geoplumb, ranks, pipeline, before, status, words):
     (geoplumb.folder / "other").mkdir()

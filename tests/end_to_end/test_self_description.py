@@ -112,7 +112,8 @@ COMPLETERS = {
     "bash": """source $SHARE/bash-completion/completions/geoplumb; COMP_WORDS=($LINE)
         COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
         _geoplumb geoplumb ${COMP_WORDS[-1]} ${COMP_WORDS[-2]}; printf '%s\\n' ${COMPREPLY[@]}""",
-    "zsh": """words=(${=LINE}); CURRENT=$#words; compadd() { print -l -- ${(M)@[2,-1]:#$words[-1]*} }
+    "zsh": """words=(${=LINE}); CURRENT=$#words
+        compadd() { print -l -- ${(M)@[2,-1]:#$words[-1]*} }
         _files() { }; () { source $SHARE/zsh/vendor-completions/_geoplumb }""",
     "fish": """source $SHARE/fish/vendor_completions.d/geoplumb.fish
         complete --do-complete $LINE | cut -f 1""",

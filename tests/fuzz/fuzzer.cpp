@@ -11,9 +11,9 @@
 #include "core/errors.hpp"
 #include "core/pipeline/builder.hpp"
 #include "core/pipeline/completion.hpp"
-#include "core/pipeline/overrides.hpp"
 #include "hosts/files/data.hpp"
 #include "hosts/files/grids/lzf.hpp"
+#include "hosts/files/overrides.hpp"
 #include "hosts/files/text.hpp"
 
 namespace geoplumb::fuzz {

@@ -1,7 +1,7 @@
 """Runs clang-tidy on every file that the build compiles.
 
-Most of its time goes on parsing the libraries' headers, again for each file. So each group of folders
-is joined into one file and read once.
+Most of its time goes on parsing the libraries' headers, again for each file. So each group of
+folders is joined into one file and read once.
 
 usage: clang_tidy.py BUILD_FOLDER [GROUP...]
 """
@@ -26,11 +26,11 @@ OPENMP_HEADER = [
 ]
 # File-local names must differ within a group, unless they are in different namespaces.
 GROUPS = {
+    "hosts": "hosts/(?!mpi/main)",
     "samplers": "plugins/samplers/",
     "priors": "plugins/priors/",
     "models": "plugins/|sdk/|examples/|tests/(test_plugins|posteriordb)/",
     "core": "core/",
-    "hosts": "hosts/",
     "tests": "tests/(?!benchmarks/|support/main)",
 }
 

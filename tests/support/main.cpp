@@ -4,6 +4,7 @@
 
 #include "tests/support/catch.hpp"
 
+// NOLINTNEXTLINE(bugprone-exception-escape): Catch handles those of the tests.
 int main(int count, char** words) {
   setenv("RC_PARAMS", "seed=1 max_success=200", 0);
   // For the kernels that are linked in, and not loaded as plugins.

@@ -19,8 +19,8 @@ struct Pick {
 class PickSelection {
  public:
   // `stations` may be null. The arguments must outlive this.
-  PickSelection(const Value& table, const Value* stations, const CatalogueOptions& options,
-                std::vector<std::string>& warnings);
+  PickSelection(const Value& picks_table, const Value* station_table,
+                const CatalogueOptions& options, std::vector<std::string>& warnings);
 
   const Value& table;
   const Value* const stations;

@@ -28,7 +28,7 @@ std::vector<std::string> some_paths(const VariableChoice& variables) {
 }
 
 // Without coordinates, their bounds, and single numbers such as a map projection's.
-VariableChoice main_variables(VariableChoice variables) {
+VariableChoice main_variables(const VariableChoice& variables) {
   std::set<std::string> auxiliary;
   bool has_grid = false;
   for (const StoredVariable* each : variables) {

@@ -1,7 +1,7 @@
 #include "hosts/python/binding/session.hpp"
 
 #include "core/document/json.hpp"
-#include "core/pipeline/overrides.hpp"
+#include "hosts/files/overrides.hpp"
 #include "hosts/files/text.hpp"
 
 namespace geoplumb::python {

@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include <cmath>
 #include <csignal>
 #include <cstdlib>
@@ -25,6 +27,7 @@ class Faulty {
     if (has(call, "throws_a_number")) throw 7;
     if (has(call, "rejects")) throw Reject("is too large", x_.abi(), 0);
     if (has(call, "nan")) call.output(y_)[0] = std::nan("");
+    if (has(call, "differs_by_process")) call.output(y_)[0] += 1e-9 * getpid();
     if (has(call, "crashes")) std::raise(SIGSEGV);
     if (has(call, "aborts")) std::abort();
     if (has(call, "exits")) std::exit(0);

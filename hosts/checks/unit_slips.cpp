@@ -1,10 +1,10 @@
-#include "hosts/runs/slips/unit_slips.hpp"
+#include "hosts/checks/unit_slips.hpp"
 
 #include <fmt/core.h>
 
 #include <map>
 
-#include "hosts/runs/slips/meanings.hpp"
+#include "hosts/checks/meanings.hpp"
 
 namespace geoplumb {
 namespace {

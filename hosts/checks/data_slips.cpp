@@ -1,4 +1,4 @@
-#include "hosts/runs/slips/data_slips.hpp"
+#include "hosts/checks/data_slips.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "core/posterior/review.hpp"
+#include "hosts/checks/review.hpp"
 
 #include <geoplumb/abi/review.h>
 

@@ -1,7 +1,7 @@
 // An observation's data against what draws from the prior predict.
 #pragma once
 
-#include "hosts/runs/slips/meanings.hpp"
+#include "hosts/checks/meanings.hpp"
 
 namespace geoplumb {
 

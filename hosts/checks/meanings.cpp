@@ -1,4 +1,4 @@
-#include "hosts/runs/slips/meanings.hpp"
+#include "hosts/checks/meanings.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "core/posterior/fit.hpp"
+#include "hosts/checks/fit.hpp"
 
 namespace geoplumb {
 

@@ -1,4 +1,4 @@
-#include "core/posterior/slope_fit.hpp"
+#include "hosts/checks/slope_fit.hpp"
 
 #include <array>
 #include <cmath>

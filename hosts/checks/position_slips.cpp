@@ -1,4 +1,4 @@
-#include "hosts/runs/slips/position_slips.hpp"
+#include "hosts/checks/position_slips.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "hosts/runs/slips/meanings.hpp"
+#include "hosts/checks/meanings.hpp"
 
 namespace geoplumb {
 namespace {

@@ -1,8 +1,8 @@
-#include "core/posterior/gradient_check.hpp"
+#include "hosts/checks/gradient_check.hpp"
 
 #include <algorithm>
 
-#include "core/posterior/slope_fit.hpp"
+#include "hosts/checks/slope_fit.hpp"
 
 namespace geoplumb {
 namespace {

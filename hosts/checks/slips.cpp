@@ -1,4 +1,4 @@
-#include "hosts/runs/slips/slips.hpp"
+#include "hosts/checks/slips.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,9 +6,9 @@
 #include "core/errors.hpp"
 #include "core/posterior/posterior.hpp"
 #include "core/sampling/ensemble.hpp"
-#include "hosts/runs/slips/data_slips.hpp"
-#include "hosts/runs/slips/position_slips.hpp"
-#include "hosts/runs/slips/unit_slips.hpp"
+#include "hosts/checks/data_slips.hpp"
+#include "hosts/checks/position_slips.hpp"
+#include "hosts/checks/unit_slips.hpp"
 
 namespace geoplumb {
 namespace {

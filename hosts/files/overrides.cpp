@@ -1,4 +1,4 @@
-#include "core/pipeline/overrides.hpp"
+#include "hosts/files/overrides.hpp"
 
 #include <fmt/core.h>
 
