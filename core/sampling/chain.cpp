@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "core/errors.hpp"
+#include "core/sampling/mixed_order.hpp"
 
 namespace geoplumb {
 
@@ -157,9 +158,11 @@ bool Chain::merge(const std::vector<Bytes>& shares, Index own) {
 ChainState Chain::save() const {
   ChainState state{iteration_, point_, tally_, write(table_.save),
                    std::vector<ChainState>(children_.size())};
+  const auto child = [&](Index task) { return child_of_task(task, std::ssize(children_)); };
   posterior_.threads().share(
-      std::ssize(children_), [&](Index k) { state.children[k] = children_[k]->save(); },
-      [&](Index k, Parcel& parcel) { state.children[k].carry(parcel); },
+      std::ssize(children_),
+      [&](Index k) { state.children[child(k)] = children_[child(k)]->save(); },
+      [&](Index k, Parcel& parcel) { state.children[child(k)].carry(parcel); },
       {.for_first_rank_only = true});
   return state;
 }
@@ -175,9 +178,10 @@ void Chain::load(const ChainState& state) {
   binding_.require([&](gp_message* message) {
     return table_.load(instance_.get(), state.sampler.data(), state.sampler.size(), message);
   });
+  const auto child = [&](Index task) { return child_of_task(task, std::ssize(children_)); };
   posterior_.threads().share(
-      std::ssize(children_), [&](Index k) { children_[k]->load(state.children[k]); },
-      [&](Index k, Parcel& parcel) { children_[k]->carry_reports(parcel); });
+      std::ssize(children_), [&](Index k) { children_[child(k)]->load(state.children[child(k)]); },
+      [&](Index k, Parcel& parcel) { children_[child(k)]->carry_reports(parcel); });
 }
 
 void Chain::carry_reports(Parcel& parcel) {

@@ -3,6 +3,7 @@
 
 #include "core/sampling/abilities.hpp"
 #include "core/sampling/chain.hpp"
+#include "core/sampling/mixed_order.hpp"
 
 namespace geoplumb {
 
@@ -141,14 +142,16 @@ struct Chain::Services {
     return guard(context, [&](Chain& chain) {
       const Index dimension = std::ssize(chain.point_);
       const Index size = std::ssize(chain.children_);
-      const auto task = [&](Index k) {
+      const auto task = [&](Index number) {
+        const Index k = child_of_task(number, size);
         Chain& child = *chain.children_[k];
         std::copy_n(points + k * dimension, dimension, child.point_.begin());
         // Children may see different targets, so each pools with itself alone.
         if (child.step(chain.warmup_progress_, weights[k])) pool({&child});
         std::ranges::copy(child.point_, points + k * dimension);
       };
-      const auto results = [&](Index k, Parcel& parcel) {
+      const auto results = [&](Index number, Parcel& parcel) {
+        const Index k = child_of_task(number, size);
         parcel.carry(points + k * dimension, dimension);
         chain.children_[k]->carry_reports(parcel);
       };

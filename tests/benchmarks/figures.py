@@ -8,7 +8,9 @@ SCORE = "score: "
 
 def number(value: float, digits: int = 2) -> str:
     """At least that many digits, and never an exponent for a large number."""
-    return f"{value:.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:#.{digits}g}"
+    return (
+        f"{value:.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:#.{digits}g}".rstrip(".")
+    )
 
 
 def duration(seconds: float) -> str:

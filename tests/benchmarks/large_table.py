@@ -68,7 +68,9 @@ def main() -> None:
                 lines.append([form, f"{rows:,}", f"{size:.0f} MB", *costs])
                 seconds[form] = ours.seconds, peer.seconds
     print_table(["form", "rows", "file", "geoplumb", released("pandas")], lines)
-    print_score(f"a table of {sizes[-1]:,} rows", released("pandas"), seconds["commas"], "exact")
+    print_score(
+        f"a table of {sizes[-1]:,} rows", released("pandas"), seconds["commas"], "not compared"
+    )
 
 
 if __name__ == "__main__":

@@ -4,27 +4,22 @@ import json
 import math
 import re
 import shutil
-import statistics
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from figures import duration, number, percent, print_table
 from programs import CASES, DATA, GEOPLUMB, PROGRAMS, ROOT, output_of, require_data, scratch_folder
 
-ROUNDS = 5
+Program = Callable[..., str]
+
 CORES = [4, 16, 64, 256, 1000]
-SHORT = {"warmup": 20, "draws": 10, "max_draws": 10}
-RUNS = {
-    "four chains of the demo, 30 steps each": ("tomography", {"plugin": "nuts", "max_depth": 4}),
-    "one ladder of `magnetic_bodies`, 30 steps": (
-        "magnetic_bodies",
-        {"plugin": "parallel_tempering", "chains": 1},
-    ),
-}
+LADDER = {"plugin": "parallel_tempering", "chains": 1, "warmup": 20, "draws": 10, "max_draws": 10}
 
 
 def overthrust(folder: Path, name: str, shots: int = 6, chains: int = 2) -> Path:
@@ -38,47 +33,46 @@ def overthrust(folder: Path, name: str, shots: int = 6, chains: int = 2) -> Path
     return folder / name
 
 
-def compare(timers: list[Callable[[], float]]) -> list[str]:
-    """They take turns. The speed-up is the median of each round's own."""
-    rounds = [[timer() for timer in timers] for _ in range(ROUNDS)]
-    times = [statistics.median(series) for series in zip(*rounds, strict=True)]
-    gains = [statistics.median(each[0] / each[k] for each in rounds) for k in (1, 2)]
-    return [
-        duration(times[0]),
-        *(f"{duration(t)} ({g:.2f})" for t, g in zip(times[1:], gains, strict=True)),
-    ]
+def compare(timer: Callable[[Program], float], ranks: Any, rounds: int) -> list[str]:
+    """They take turns. A speed-up is the median of each round's own."""
+
+    def on_ranks(count: int, *words: object) -> str:
+        return str(ranks(count, *words, "--threads", 1).stdout)
+
+    def on_threads(count: int, *words: object) -> str:
+        return output_of(GEOPLUMB, *words, "--threads", count)
+
+    def side_by_side() -> float:
+        with ThreadPoolExecutor() as pool:
+            return max(pool.map(timer, [partial(on_threads, 1)] * 2)) / 2
+
+    programs: list[Program] = [partial(on_ranks, 1), partial(on_ranks, 2), partial(on_threads, 2)]
+    found = np.array([[*map(timer, programs), side_by_side()] for _ in range(rounds)])
+    times, gains = np.median(found, axis=0), np.median(found[:, :1] / found, axis=0)
+    return [duration(times[0]), *(f"{duration(times[k])} ({gains[k]:.2f})" for k in (1, 2, 3))]
 
 
 def measure_two_ranks(ranks: Any) -> None:
-    def turns(timer: Callable[[Callable[..., str]], float]) -> list[str]:
-        def on_ranks(count: int, *words: object) -> str:
-            return str(ranks(count, *words, "--threads", 1).stdout)
+    def gradient(program: Program) -> float:
+        return float(json.loads(program("evaluate", case, "--json", "--repeat", 7))["seconds"])
 
-        def on_threads(*words: object) -> str:
-            return output_of(GEOPLUMB, *words, "--threads", 2)
-
-        programs: tuple[Callable[..., str], ...] = (
-            partial(on_ranks, 1),
-            partial(on_ranks, 2),
-            on_threads,
-        )
-        return compare([partial(timer, program) for program in programs])
-
-    def gradient(program: Callable[..., str]) -> float:
-        return float(json.loads(program("evaluate", case, "--json", "--repeat", 15))["seconds"])
-
-    def run(example: str, step: dict[str, object], program: Callable[..., str]) -> float:
+    def ladder(program: Program) -> float:
         folder = ranks.folder / str(time.monotonic_ns())
-        steps = f"steps={json.dumps([step | SHORT])}"
-        program("run", ranks.folder / example / "pipeline.json", "--out", folder, "--set", steps)
+        program("run", bodies, "--out", folder, "--set", f"steps={json.dumps([LADDER])}")
         return float(json.loads((folder / "run.json").read_text())["seconds"])
 
     case = overthrust(ranks.folder, "overthrust.json")
-    rows = [["an Overthrust gradient, of six shots", *turns(gradient)]]
-    for name, (example, step) in RUNS.items():
-        shutil.copytree(ROOT / "examples" / example, ranks.folder / example)
-        rows.append([name, *turns(partial(run, example, step))])
-    print_table(["", "one rank", "two ranks", "two threads"], rows)
+    bodies = (
+        shutil.copytree(ROOT / "examples/magnetic_bodies", ranks.folder / "bodies")
+        / "pipeline.json"
+    )
+    print_table(
+        ["", "one rank", "two ranks", "two threads", "the machine's limit"],
+        [
+            ["an Overthrust gradient, of six shots", *compare(gradient, ranks, 5)],
+            ["30 steps of one ladder on `magnetic_bodies`", *compare(ladder, ranks, 3)],
+        ],
+    )
 
 
 def gradient_seconds(work: Any, ranks: int, network: Any) -> float:

@@ -4,6 +4,7 @@ import csv
 import importlib
 import json
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -22,6 +23,10 @@ collect_ignore_glob = (
     if SANITIZED
     else []
 )
+
+# A job that a script starts in the background inherits an ignored Ctrl-C, and so would its children.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+os.environ["LSAN_OPTIONS"] = f"suppressions={ROOT}/tests/fuzz/leaks.txt:print_suppressions=0"
 
 settings.register_profile(
     "seeded",

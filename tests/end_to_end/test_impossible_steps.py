@@ -64,6 +64,7 @@ def test_a_model_that_can_have_no_gradient_needs_a_sampler_that_uses_none(geoplu
         geoplumb("check", geoplumb.write(pipeline), *words[3:], status=status)
         return geoplumb("run", "pipeline.json", *words, status=status)
 
+    del geoplumb.environment["GEOPLUMB_PLUGIN_PATH"]
     for plugin in ("nuts", "hmc", "svgd", "lbfgs", "linearised", "parallel_tempering"):
         error = run({"plugin": plugin}, 2).stderr
         assert all(word in error for word in ("models.m", "can have no gradient", "random_walk"))

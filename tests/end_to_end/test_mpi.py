@@ -162,8 +162,11 @@ def test_a_killed_rank_ends_the_job_and_any_program_resumes_it(geoplumb, ranks):
         else:
             assert errors.count("Interrupted, and saved") == 1
         draws = geoplumb.record()["draws"]
+    # Chains on different ranks do not keep level.
+    sizes = [len(chain) for chain in geoplumb.draws()]
+    draws = draws * max(sizes) // min(sizes)
     length = [
-        word for key in ("draws", "max_draws") for word in ("--set", f"steps.0.{key}={draws + 500}")
+        word for key in ("draws", "max_draws") for word in ("--set", f"steps.0.{key}={draws + 50}")
     ]
     geoplumb(*words, *length)
     geoplumb("run", pipeline, "--out", "whole", *length)
