@@ -16,14 +16,6 @@ BUILD = Path(os.environ.get("GEOPLUMB_BUILD", ROOT / "build")).resolve()
 SANITIZED = (BUILD / "bin/fuzzer").exists()
 EXAMPLE = ROOT / "examples/earthquakes/pipeline.json"
 
-# A sanitized library loads only into a sanitized program, and that reserves terabytes of addresses.
-unsanitized = pytest.mark.skipif(SANITIZED, reason="it cannot work under the sanitizers")
-collect_ignore_glob = (
-    [f"test_{name}.py" for name in ("installation", "mpi", "prior_tables", "python_*", "tutorials")]
-    if SANITIZED
-    else []
-)
-
 # A job that a script starts in the background inherits an ignored Ctrl-C, and so would its children.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ["LSAN_OPTIONS"] = f"suppressions={ROOT}/tests/fuzz/leaks.txt:print_suppressions=0"

@@ -11,9 +11,7 @@ import h5py
 import numpy as np
 import pytest
 
-from conftest import gaussian, unsanitized
-
-pytestmark = unsanitized
+from conftest import gaussian
 
 
 def refusal(geoplumb, pipeline, *words):

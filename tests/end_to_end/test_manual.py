@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from conftest import BUILD, ROOT, unsanitized
+from conftest import BUILD, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -34,7 +34,6 @@ def test_the_commands_run(geoplumb, page):
     assert "Converged" in result.stdout
 
 
-@unsanitized
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_the_python_runs_without_a_warning(geoplumb, page):
     line = [sys.executable, "-W", "error::UserWarning", "-c", "".join(blocks(page, "python"))]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray
 
-from conftest import observe, uniform, unsanitized
+from conftest import observe, uniform
 from wave_pipelines import experiment, traces
 from wave_solutions import ricker
 
@@ -119,7 +119,6 @@ def test_traces_from_a_file_must_have_the_models_interval(geoplumb):
     assert "observations.seen.observed: the samples are 0.004 apart" in error
 
 
-@unsanitized
 @pytest.mark.parametrize("command", [["evaluate"], ["forward", "--out", "traces"]])
 def test_a_grid_too_large_for_memory_is_refused_before_it_is_computed(geoplumb, command):
     pipeline = small("elastic")

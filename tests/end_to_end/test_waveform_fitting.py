@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from conftest import gaussian, uniform, unsanitized
+from conftest import gaussian, uniform
 
 TIMES = 0.004 * np.arange(100)
 LOW_PASS = {"plugin": "low_pass", "frequency": 4}
@@ -209,7 +209,6 @@ def test_a_filter_that_cannot_serve_is_refused(geoplumb, change, message):
     assert message in error.replace("steps[0]", "steps.0")
 
 
-@unsanitized
 def test_a_job_that_cannot_fit_in_memory_says_so_before_it_starts(geoplumb):
     def limit():
         resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))

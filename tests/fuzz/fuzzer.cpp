@@ -117,6 +117,8 @@ extern "C" int LLVMFuzzerInitialize(int* count, char*** words) {
   for (const std::string_view word : std::span(*words, *count)) {
     if (word.starts_with("--target=")) chosen_target = word.substr(word.find('=') + 1);
   }
+  // A plugin that did not load would refuse every formula, and so pass.
+  if (chosen_target == "formula") read_as_formula("1 + 1");
   if (targets.contains(chosen_target) || geoplumb::is_json(chosen_target)) return 0;
   std::fputs("Give --target=NAME, or an entry such as --target='{\"file\": \"a.csv\"}'.\n", stderr);
   std::exit(2);

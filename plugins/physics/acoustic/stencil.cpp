@@ -124,7 +124,8 @@ class Step {
         const V following = load(u + i + width);
         V flux;
         if constexpr (Adjoint) {
-          const V last_input = std::exchange(input, following);
+          const V last_input = input;
+          input = following;
           if (i + width < box.right)
             input += remember_x(at_nodes, i + width, following, memory + 2 * width);
           flux = slope(last_input, input);
