@@ -16,7 +16,7 @@ BUILD = Path(os.environ.get("GEOPLUMB_BUILD", ROOT / "build")).resolve()
 SANITIZED = (BUILD / "bin/fuzzer").exists()
 EXAMPLE = ROOT / "examples/earthquakes/pipeline.json"
 
-# A job that a script starts in the background inherits an ignored Ctrl-C, and so would its children.
+# A job that a script starts in the background ignores Ctrl-C, and so would its children.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ["LSAN_OPTIONS"] = f"suppressions={ROOT}/tests/fuzz/leaks.txt:print_suppressions=0"
 
