@@ -7,8 +7,6 @@
 namespace geoplumb {
 namespace {
 
-using Kind = Graph::Node::Kind;
-
 // For a function whose rounding spoils single differences. `size` is that of the slope's terms.
 // The error is NaN if a limit leaves only steps so short that rounding can explain it.
 Mismatch against_fitted_slope(const Section& section, double slope, double size) {
@@ -181,7 +179,8 @@ Mismatch compare_with_differences(const std::function<std::optional<double>()>& 
 
 std::vector<GradientTest> check_gradients(Posterior& posterior, const Numbers& point) {
   const Graph& graph = posterior.graph();
-  const std::vector<bool> used = graph.needed_for({Kind::parameter, Kind::observation});
+  const std::vector<bool> used =
+      graph.needed_for({Graph::Node::Kind::parameter, Graph::Node::Kind::observation});
   Evaluator& evaluator = posterior.evaluator();
   Workspace& workspace = evaluator.workspace();
   RandomStream random({.purpose = StreamName::Purpose::check});
@@ -203,19 +202,19 @@ std::vector<GradientTest> check_gradients(Posterior& posterior, const Numbers& p
       by(name, workspace.values[tensor], workspace.cotangents[tensor]);
     };
 
-    if (node.kind == Kind::parameter) {
+    if (node.kind == Graph::Node::Kind::parameter) {
       const Parameter& parameter = graph.parameters[node.index];
       const auto own = [&](Numbers& whole) {
         return std::span(whole).subspan(parameter.offset, parameter.value.size());
       };
       by(parameter.name, own(moved), own(gradient));
-    } else if (node.kind == Kind::observation) {
+    } else if (node.kind == Graph::Node::Kind::observation) {
       by_tensor("the prediction", graph.observations[node.index].predicted.tensor);
     }
     std::vector<const Value*> varying;
     collect(binding->inputs(), varying);
     for (const Value* input : varying) by_tensor(input->name, input->tensor);
-    if (node.kind != Kind::observation && evaluator.stage(n).can_push_forward()) {
+    if (node.kind != Graph::Node::Kind::observation && evaluator.stage(n).can_push_forward()) {
       tests.push_back({binding, "pushforward", test.against_pushforward()});
     }
     // An evaluation would not clear those of outputs that nothing reads.
