@@ -9,7 +9,8 @@ add_library(geoplumb_core STATIC
   values/shape.cpp values/value.cpp
   plugins/abi_tree.cpp plugins/binding.cpp plugins/catalog.cpp plugins/manifest.cpp
   plugins/plugin.cpp
-  posterior/blocks.cpp posterior/evaluator.cpp posterior/forward_model.cpp posterior/fused_stage.cpp
+  posterior/blocks.cpp posterior/evaluator.cpp posterior/evaluator_values.cpp
+  posterior/forward_model.cpp posterior/fused_stage.cpp
   posterior/fusion.cpp posterior/graph.cpp posterior/likelihood.cpp posterior/memory_plan.cpp
   posterior/model_stage.cpp posterior/noise_form.cpp posterior/observation_stage.cpp
   posterior/pages.cpp posterior/parameter_choices.cpp posterior/parameter_stage.cpp
