@@ -14,8 +14,8 @@ find_library(SEGYIO_LIBRARY segyio REQUIRED)
 find_path(SEGYIO_INCLUDE_DIR segyio/segy.h REQUIRED)
 
 add_library(geoplumb_files STATIC
-  files/csv.cpp files/data.cpp files/disk.cpp files/hdf5_matrix.cpp files/kept_rows.cpp files/las.cpp
-  files/matrix_market.cpp files/npy.cpp files/npz.cpp files/overrides.cpp
+  files/csv.cpp files/data.cpp files/data_formats.cpp files/disk.cpp files/hdf5_matrix.cpp
+  files/kept_rows.cpp files/las.cpp files/matrix_market.cpp files/npy.cpp files/npz.cpp files/overrides.cpp
   files/profile.cpp files/raw.cpp files/segy.cpp files/segy_layout.cpp files/segy_writer.cpp
   files/seismograms.cpp files/sgt.cpp files/sparse_entries.cpp files/stored_number.cpp files/text.cpp
   files/streamed_file.cpp files/vtk_writer.cpp files/word_lines.cpp files/zip_archive.cpp
