@@ -87,7 +87,7 @@ endif()
 add_library(geoplumb_cli STATIC
   cli/ask.cpp cli/calibrate.cpp cli/check.cpp cli/check_plugin.cpp cli/completion.cpp cli/console.cpp
   cli/evaluate.cpp cli/events_table.cpp cli/examples.cpp cli/export.cpp cli/forward.cpp cli/loading.cpp cli/command_line.cpp
-  cli/man_page.cpp cli/new_plugin.cpp cli/plugins.cpp cli/progress.cpp cli/report.cpp
+  cli/man_page.cpp cli/new_plugin.cpp cli/plugins.cpp cli/process.cpp cli/progress.cpp cli/report.cpp
   cli/results_table.cpp cli/run.cpp cli/schema.cpp cli/signals.cpp cli/summary.cpp)
 target_link_libraries(geoplumb_cli
   PUBLIC geoplumb_runs

@@ -1,15 +1,13 @@
 #include "hosts/cli/command_line.hpp"
 
 #include <CLI/CLI.hpp>
-#include <cstdlib>
 #include <map>
 
-#include "core/errors.hpp"
 #include "hosts/calibration/calibration.hpp"
 #include "hosts/cli/commands.hpp"
 #include "hosts/cli/console.hpp"
+#include "hosts/cli/process.hpp"
 #include "hosts/cli/self_description.hpp"
-#include "hosts/cli/signals.hpp"
 #include "hosts/installation/version.hpp"
 
 namespace geoplumb::cli {
@@ -240,24 +238,6 @@ class CommandLine {
 };
 
 }  // namespace
-
-Failure current_failure() {
-  try {
-    throw;
-  } catch (const InputError& error) {
-    return {bad_input, error.what()};
-  } catch (const std::bad_alloc&) {
-    return {failed, "out of memory.\nUse fewer threads or chains, or a smaller problem."};
-  } catch (const std::exception& error) {
-    return {failed, error.what()};
-  }
-}
-
-void prepare_process() {
-  // Otherwise OpenBLAS starts threads of its own as soon as a plugin loads it.
-  setenv("OPENBLAS_NUM_THREADS", "1", 1);
-  explain_crashes();
-}
 
 int execute(const Program& program, int count, char** words) {
   try {

@@ -1,6 +1,7 @@
 // The geoplumb command.
 #include "hosts/cli/command_line.hpp"
 #include "hosts/cli/commands.hpp"
+#include "hosts/cli/process.hpp"
 
 int main(int count, char** words) {
   namespace cli = geoplumb::cli;

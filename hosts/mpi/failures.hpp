@@ -2,7 +2,7 @@
 // when it next waits for the others, throws it as its own, and ends the job.
 #pragma once
 
-#include "hosts/cli/command_line.hpp"
+#include "hosts/cli/process.hpp"
 
 namespace geoplumb::mpi {
 

@@ -1,5 +1,7 @@
 // The geoplumb-mpi command.
+#include "hosts/cli/command_line.hpp"
 #include "hosts/cli/console.hpp"
+#include "hosts/cli/process.hpp"
 #include "hosts/mpi/crew.hpp"
 #include "hosts/mpi/failures.hpp"
 
