@@ -12,10 +12,12 @@ const Value* input_with_role(const Model& model, std::string_view role) {
   return nullptr;
 }
 
-PredictionSource source_of(const Graph& graph, const Observation& observation) {
+void walk_back(
+    const Graph& graph, const Observation& observation,
+    const std::function<std::vector<Index>(const PredictionSource&, const Value& output)>& visit) {
   std::vector<bool> feeds(graph.tensors.size());
   feeds[observation.predicted.tensor] = true;
-  PredictionSource source;
+  bool is_direct = true;
   for (auto node = graph.nodes.rbegin(); node != graph.nodes.rend(); ++node) {
     if (node->kind == Graph::Node::Kind::gather) {
       const Gather& gather = graph.gathers[node->index];
@@ -26,16 +28,23 @@ PredictionSource source_of(const Graph& graph, const Observation& observation) {
     for (const Value& output : model.outputs.parts) {
       if (!feeds[output.tensor]) continue;
       const Field* field = find_field(model.binding->plugin().manifest.outputs, output.name);
-      if (field && !(field->unit.empty() && field->role.empty())) {
-        if (source.model) return {};
-        source = {&model, field, source.is_direct};
-        continue;
-      }
-      source.is_direct = false;
-      for (const Index tensor : model.binding->slots()) feeds[tensor] = true;
+      for (const Index tensor : visit({&model, field, is_direct}, output)) feeds[tensor] = true;
+      is_direct = false;
     }
   }
-  return source;
+}
+
+PredictionSource source_of(const Graph& graph, const Observation& observation) {
+  std::vector<PredictionSource> found;
+  walk_back(graph, observation, [&](const PredictionSource& source, const Value&) {
+    const Field* field = source.output;
+    if (!field || (field->unit.empty() && field->role.empty())) {
+      return source.model->binding->slots();
+    }
+    found.push_back(source);
+    return std::vector<Index>();
+  });
+  return found.size() == 1 ? found[0] : PredictionSource();
 }
 
 double middle_of(std::vector<double> numbers) {

@@ -5,6 +5,7 @@
 
 #include "core/posterior/posterior.hpp"
 #include "core/sampling/ensemble.hpp"
+#include "hosts/checks/meanings.hpp"
 #include "hosts/report/packing.hpp"
 #include "hosts/report/roles.hpp"
 
@@ -15,13 +16,6 @@ constexpr Index most_predictions = 200, most_shown_data = 150'000, most_shown_ti
 constexpr Index most_shown_rows = 30'000;  // of a list
 // Of noise that is drawn for one observation's band.
 constexpr Index numbers_of_noise = 4'000'000, most_replicates = 2000, fewest_replicates = 20;
-
-// The model's output that an observation compares, perhaps through formulas.
-struct Source {
-  const Model* model = nullptr;
-  const Field* output = nullptr;
-  bool is_direct = true;
-};
 
 // The inputs whose elements stay in their order: those that a formula takes whole.
 std::vector<Index> aligned_inputs(const Model& model) {
@@ -44,28 +38,18 @@ std::vector<Index> aligned_inputs(const Model& model) {
   return tensors;
 }
 
-Source find_source(const Graph& graph, const Observation& observation) {
-  std::vector<bool> wanted(graph.tensors.size()), direct = wanted;
-  wanted[observation.predicted.tensor] = direct[observation.predicted.tensor] = true;
-  for (auto node = graph.nodes.rbegin(); node != graph.nodes.rend(); ++node) {
-    if (node->kind == Graph::Node::Kind::gather) {
-      const Gather& gather = graph.gathers[node->index];
-      if (wanted[gather.to]) wanted[gather.from] = true;
-      if (direct[gather.to]) direct[gather.from] = true;
-    }
-    if (node->kind != Graph::Node::Kind::model) continue;
-    const Model& model = graph.models[node->index];
-    for (const Value& output : model.outputs.parts) {
-      if (!wanted[output.tensor]) continue;
-      const Field* field = find_field(model.binding->plugin().manifest.outputs, output.name);
-      if (output.size() == observation.observed.size() && !Sensors::of(model).receivers.empty()) {
-        return {&model, field, direct[output.tensor]};
-      }
-      if (direct[output.tensor] && field && !field->unit.empty()) return {&model, field};
-      for (const Index tensor : aligned_inputs(model)) wanted[tensor] = true;
-    }
-  }
-  return {};
+// The model's output that an observation compares, perhaps through formulas.
+PredictionSource find_source(const Graph& graph, const Observation& observation) {
+  PredictionSource found;
+  walk_back(graph, observation, [&](const PredictionSource& source, const Value& output) {
+    if (found.model) return std::vector<Index>();
+    const bool is_at_sensors = output.size() == observation.observed.size() &&
+                               !Sensors::of(*source.model).receivers.empty();
+    const bool has_unit = source.is_direct && source.output && !source.output->unit.empty();
+    if (is_at_sensors || has_unit) found = source;
+    return aligned_inputs(*source.model);
+  });
+  return found;
 }
 
 // Whole gathers from all along the line, as many as there is room for.
@@ -184,7 +168,7 @@ class Prediction {
   const Shape& shape() const { return observation_.observed.shape; }
 
   const Observation& observation_;
-  Source source_;
+  PredictionSource source_;
   Sensors sensors_;
   Thinning kept_;
   std::vector<Index> places_;  // of the kept data among those that are not missing, or -1
