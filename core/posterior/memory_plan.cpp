@@ -77,14 +77,10 @@ Needs find_needs(Posterior& posterior, Index workers, bool takes_gradients) {
 
 void require_room(const ForwardModel& model) {
   if (model.working_bytes() == 0) return;
-  const Room room = Room::measure();
-  Index total = room.used + model.working_bytes();
-  for (const Value& output : model.outputs().parts) total += output.size() * bytes_in_a_number;
-  if (total <= room.limit) return;
-  model.binding().inputs().place.refuse(
-      fmt::format("this model needs at least {} of memory, but {} is {}.\nUse a smaller or coarser "
-                  "grid, or fewer data.",
-                  format_bytes(total), room.source, format_bytes(room.limit)));
+  Index bytes = model.working_bytes();
+  for (const Value& output : model.outputs().parts) bytes += output.size() * bytes_in_a_number;
+  require_room(bytes, model.binding().inputs().place, "this model",
+               "Use a smaller or coarser grid, or fewer data.");
 }
 
 void plan_memory(Posterior& posterior, Load load, const Room& room) {

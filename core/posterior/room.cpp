@@ -51,6 +51,14 @@ Room Room::measure(Index ranks) {
       [](const Room& a, const Room& b) { return a.limit - a.used < b.limit - b.used; });
 }
 
+void require_room(Index bytes, const Place& place, const char* subject, const char* advice) {
+  const Room room = Room::measure();
+  if (bytes <= room.limit - room.used) return;
+  place.refuse(fmt::format("{} needs at least {} of memory, but {} is {}.\n{}", subject,
+                           format_bytes(room.used + bytes), room.source, format_bytes(room.limit),
+                           advice));
+}
+
 std::string format_bytes(Index bytes) {
   const double megabytes = static_cast<double>(bytes) / 1e6;
   return megabytes < 1000 ? fmt::format("{:.0f} MB", megabytes)

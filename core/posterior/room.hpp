@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "core/document/place.hpp"
 #include "core/values/shape.hpp"
 
 namespace geoplumb {
@@ -18,6 +19,9 @@ struct Room {
   const char* source = "";
   Index sharers = 1;  // the posteriors that are at work at once
 };
+
+// Refuses at `place` if that many more bytes cannot fit. `subject` is what needs them.
+void require_room(Index bytes, const Place& place, const char* subject, const char* advice);
 
 // As in "1.25 GB".
 std::string format_bytes(Index bytes);
