@@ -105,6 +105,14 @@ std::string DataTrial::cause_of(double ratio) const {
   if (prefix == 1) {
     return "Check the units of the data, the positions and the priors; or widen the priors.";
   }
+  // An attraction grows in proportion to all lengths, and to the density.
+  if (prefix == 1000 && source_.output && source_.output->unit == "mGal") {
+    return fmt::format(
+        "If the positions are in km and the model in m, multiply them all by 1000, and their "
+        "priors likewise. Or densities may be in g/cm3 where the model takes kg/m3. If the data "
+        "are in µGal, {}, and their errors likewise.",
+        scaling(1 / prefix));
+  }
   if (!holds_times()) {
     return fmt::format(
         "A factor near {:g} suggests a unit: if it is the data's, {}, and their errors likewise. "

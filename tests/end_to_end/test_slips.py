@@ -147,3 +147,23 @@ def test_events_and_stations_are_compared(geoplumb, stations, prior, words):
         "parameters.hypocentre.prior": prior,
     }
     assert words in warnings_with(geoplumb, ROOT / "examples/earthquakes/pipeline.json", changes)
+
+
+@pytest.mark.parametrize("metres_in_unit", [1, 1000])
+def test_gravity_with_all_lengths_in_km_is_blamed_on_the_positions(geoplumb, metres_in_unit):
+    x = np.linspace(-3000, 3000, 13)
+    square = np.array([[-200, 800], [200, 800], [200, 1200], [-200, 1200]])
+    # A line mass at the square's centre, in mGal.
+    gz = 2 * 6.674e-11 * 300 * 400**2 * 1000 / (x**2 + 1000**2) * 1e5
+    body = {"vertices": (square / metres_in_unit).tolist(), "density": "@density"}
+    pipeline = {
+        "data": {"ground": {"table": {"x": (x / metres_in_unit).tolist(), "z": 0}}},
+        "parameters": {"density": {"prior": uniform(200, 400)}},
+        "models": {"mass": {"plugin": "polygon_gravity", "stations": "@ground", **body}},
+        "observations": {"o": observe("@mass.gz", gz.tolist(), 0.01)},
+    }
+    warnings = geoplumb("check", geoplumb.write(pipeline)).stderr
+    if metres_in_unit == 1:
+        assert warnings == ""
+    else:
+        assert warnings.index("If the positions are in km") < warnings.index("multiply the data")
