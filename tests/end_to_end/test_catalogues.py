@@ -153,6 +153,20 @@ def test_dates_and_times_in_a_table_are_read(geoplumb, table):
     assert_is_the_catalogue(*read(geoplumb, table))
 
 
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("year,month,day,hr,min,second", "%Y,%m,%d,%H,%M,%S.%f"),
+        ("date,hours,minutes,seconds", "%Y-%m-%d,%H,%M,%S.%f"),
+        ("date,hour,minute,second", "%Y-%m-%d %H:%M,%H,%M,%S.%f"),
+        ("date,second", "%Y-%m-%d %H:%M,%S.%f"),
+    ],
+)
+def test_each_part_of_a_time_counts_once(geoplumb, header, form):
+    found, _ = read(geoplumb, pick_table(header, form), events=1, clock="2024-01-01T00:00:00Z")
+    assert found["time"] == pytest.approx([-1.375, 0.25, 2, 6.875])
+
+
 def sexagesimal(angle, parts, letters):
     degrees, minutes = divmod(abs(angle) * 60, 60)
     rest = f"{minutes}" if parts == 2 else f"{minutes // 1:.0f} {minutes % 1 * 60}"
@@ -253,6 +267,7 @@ HEADER = "event,station,phase,time\n"
         ({"picks": QUAKEML.format("")}, "picks:1", "includearrivals=true"),
         ({"picks": HEADER + "1,AAA,P,03/04/2024 01:02:03"}, "picks:2", '"date_order"'),
         ({"picks": HEADER + "1,AAA,P,2023-02-29 01:02:03"}, "picks:2", "not a day of the calendar"),
+        ({"picks": pick_table("hour,mi,second", "%H,%M,%S")}, "picks:2", 'no column "minute"'),
         ({"stations": "GTSRCE AAA LATLON 1 2 0"}, "stations:1", "LATLON takes 4 fields"),
         ({"stations": "AAA 1 2\nBBB 179 -17"}, "stations:2", "name, latitude, longitude"),
         ({"stations": "station,lat,lon\nAAA,179,-17"}, "stations:2", "not swapped"),

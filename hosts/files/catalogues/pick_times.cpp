@@ -109,6 +109,23 @@ double greatest_number_in(const Value& column) {
   return greatest;
 }
 
+// A date may come with a time of day of its own, which must not count twice.
+Instants without_times_of_day(Instants dates) {
+  constexpr std::int64_t day = 86400;
+  for (std::optional<Instant>& date : dates) {
+    if (date) date = Instant{date->seconds - (date->seconds % day + day) % day};
+  }
+  return dates;
+}
+
+// Null if the table has none of them.
+const Value* first_column_of(const Value& table, std::initializer_list<const char*> names) {
+  for (const char* name : names) {
+    if (const Value* column = table.part(name)) return column;
+  }
+  return nullptr;
+}
+
 }  // namespace
 
 bool holds_written_times(const Value* column) {
@@ -121,7 +138,7 @@ bool holds_written_times(const Value* column) {
 
 PickTimes::PickTimes(const Value& table, const CatalogueOptions& options) {
   const Value *time = table.part("time"), *origin = table.part("origin_time");
-  const Value* second = table.part("second") ? table.part("second") : table.part("seconds");
+  const Value* second = first_column_of(table, {"second", "seconds"});
   const Instants zeros(table.size(), Instant{});
   const bool origins_are_written = holds_written_times(origin);
   bool origins_have_dates = false;
@@ -144,16 +161,12 @@ PickTimes::PickTimes(const Value& table, const CatalogueOptions& options) {
     WrittenColumn written(*time, options.date_order);
     if (!written.has_times_of_day) refuse_cell(*time, 0, "is a date without a time of day.");
     arrivals = std::move(written.instants);
-    const Instants dates =
-        written.has_dates ? Instants() : read_pick_dates(table, options.date_order);
+    const Instants dates = without_times_of_day(
+        written.has_dates ? Instants() : read_pick_dates(table, options.date_order));
     for (std::size_t row = 0; row < dates.size(); ++row) {
       const std::optional<Instant>&date = dates[row], clock = arrivals[row];
-      // A date may come with a time of day of its own, which does not count twice.
-      constexpr std::int64_t day = 86400;
       arrivals[row] = date && clock
-                          ? std::optional(Instant{
-                                date->seconds - (date->seconds % day + day) % day + clock->seconds,
-                                clock->fraction})
+                          ? std::optional(Instant{date->seconds + clock->seconds, clock->fraction})
                           : std::nullopt;
     }
     if (written.has_dates || !dates.empty()) {
@@ -162,11 +175,18 @@ PickTimes::PickTimes(const Value& table, const CatalogueOptions& options) {
       settle(Kind::time_of_day, "times of day");
     }
   } else if ((second && (!time || table.part("minute"))) || (time && table.part("minute"))) {
+    const Value* hour = first_column_of(table, {"hour", "hours", "hr"});
+    const Value* minute = first_column_of(table, {"minute", "minutes", "min"});
+    if (hour && !minute && second && greatest_number_in(*second) <= 60) {
+      refuse_cell(*hour, 0,
+                  "is an hour, but there is no column \"minute\".\nName it with \"columns\".");
+    }
     arrivals = read_pick_dates(table, options.date_order);
+    if (hour) arrivals = without_times_of_day(std::move(arrivals));
     settle(arrivals.empty() ? Kind::time_of_day : Kind::utc, "hours, minutes and seconds");
     if (arrivals.empty()) arrivals = zeros;
-    add_spans(arrivals, table.part("hour"), 3600);
-    add_spans(arrivals, table.part("minute"), 60);
+    add_spans(arrivals, hour, 3600);
+    add_spans(arrivals, minute, 60);
     add_spans(arrivals, second ? second : time, 1);
     // Such columns beside a time of its own date the event, not the pick.
     if (second && time) {
