@@ -167,6 +167,20 @@ def test_each_part_of_a_time_counts_once(geoplumb, header, form):
     assert found["time"] == pytest.approx([-1.375, 0.25, 2, 6.875])
 
 
+@pytest.mark.parametrize(
+    ("origin", "arrival"),
+    [
+        ("23:59:58", "00:00:01.5"),
+        ("2023-12-31T23:59:58", "00:00:01.5"),
+        ("23:59:58", "2024-01-01T00:00:01.5"),
+    ],
+)
+def test_an_origin_time_and_its_picks_need_not_both_have_dates(geoplumb, origin, arrival):
+    picks = f"event,station,phase,origin_time,time\n1,AAA,P,{origin},{arrival}\n"
+    found, _ = read(geoplumb, picks, clock="origin")
+    assert found["time"] == pytest.approx([3.5])
+
+
 def sexagesimal(angle, parts, letters):
     degrees, minutes = divmod(abs(angle) * 60, 60)
     rest = f"{minutes}" if parts == 2 else f"{minutes // 1:.0f} {minutes % 1 * 60}"

@@ -117,7 +117,9 @@ class Catalogue {
                           "from each event's first pick.",
                           selection.table.origin.file, pick.event));
         }
-        clock_zeros.try_emplace(pick.event, *origin);
+        constexpr double day = 86400;
+        const double days = times.origins_lack_days ? std::round((*pick.time - *origin) / day) : 0;
+        clock_zeros.try_emplace(pick.event, *origin + days * day);
       }
     }
   }

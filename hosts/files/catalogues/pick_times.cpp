@@ -214,6 +214,8 @@ PickTimes::PickTimes(const Value& table, const CatalogueOptions& options) {
     }
     add_spans(arrivals, time, 1);
   }
+  origins_lack_days = origins_are_written &&
+                      (kind == Kind::time_of_day || (kind == Kind::utc && !origins_have_dates));
   if (origin && !origins_are_written && options.clock == CatalogueOptions::Clock::origin) {
     origins = zeros;
     add_spans(origins, origin, 1);

@@ -19,6 +19,7 @@ struct PickTimes {
   std::string reading;  // in words
   // For each row; nothing where it is missing. Unless they are UTC, only differences have meaning.
   std::vector<std::optional<Instant>> arrivals, origins;
+  bool origins_lack_days = false;  // they compare with the arrivals only as times of day
 };
 
 // Whether the first cell with a value is a date or a time of day.
