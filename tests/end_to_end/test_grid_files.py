@@ -186,6 +186,16 @@ def test_a_square_array_needs_its_axes_named(geoplumb):
     assert_read(geoplumb, {"file": "a.npz", "axes": ["z", "x"]}, SECTION[:3])
 
 
+@pytest.mark.parametrize("name", ["z", "nz"])
+def test_a_list_of_elevations_turns_an_axis_that_is_only_called_vertical(geoplumb, name):
+    upward, elevation = SECTION.T[::-1], 500 - Z[::-1]
+    coordinates = {"x": X, "elevation": (name, elevation)}
+    xarray.Dataset({"vp": ((name, "x"), upward)}, coordinates).to_netcdf("a.nc")
+    assert_read(geoplumb, "a.nc", SECTION)
+    np.savez("a.npz", vp=upward, x=X, elevation=elevation)
+    assert_read(geoplumb, {"file": "a.npz", "axes": [name.upper(), "x"]}, SECTION)
+
+
 def test_axes_reorder_any_array(geoplumb):
     np.save("a.npy", SECTION.T[::-1].astype("f2"))
     assert_read(geoplumb, {"file": "a.npy", "axes": ["elevation", "x"]}, SECTION)

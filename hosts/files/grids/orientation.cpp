@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <boost/algorithm/string/join.hpp>
+#include <boost/algorithm/string/predicate.hpp>
 #include <cmath>
 
 #include "core/errors.hpp"
@@ -35,6 +36,11 @@ Numbers walk_axes(const Numbers& stored, const std::vector<AxisWalk>& walks) {
     }
   }
   return numbers;
+}
+
+// Unlike "depth", such a name leaves it to the file to say which way the axis points.
+bool says_only_vertical(const std::string& name) {
+  return direction_named(name) == Direction::down && !boost::istarts_with(name, "dep");
 }
 
 class Orientation {
@@ -126,6 +132,7 @@ class Orientation {
       if (own_way == wanted || (shares_axis && wanted == Direction::other && stored_.size() > 1)) {
         alike = list;
       }
+      if (!alike && own_way == Direction::up && says_only_vertical(name)) alike = list;
     }
     return alike;
   }
@@ -134,8 +141,9 @@ class Orientation {
     const std::string& name = given ? given->text() : stored.name;
     const StoredVariable* list = find_coordinates(stored, name);
     AxisWalk walk{{name, stored.length}, given ? direction_named(name) : direction_of(name, list)};
-    // "z" says only that the axis is vertical, where the file knows which way it points.
-    if (name == "z" && list && direction_of(stored.name, list) == Direction::up) {
+    if (list && says_only_vertical(name) &&
+        (direction_of(stored.name, list) == Direction::up ||
+         direction_of(list->name(), list) == Direction::up)) {
       walk.direction = Direction::up;
     }
     if (walk.direction == Direction::other) return walk;
