@@ -118,6 +118,21 @@ def test_packed_and_missing_values_follow_the_conventions(geoplumb, form, packin
     assert_read(geoplumb, "a.nc", values.filled(np.nan))
 
 
+@pytest.mark.parametrize("form", ["NETCDF3_64BIT_DATA", "NETCDF4"])
+@pytest.mark.parametrize("kind", ["u2", "u4", "i8", "u8"])
+def test_the_default_fill_of_unsigned_and_long_integers_is_missing(geoplumb, form, kind):
+    values = np.ma.masked_equal(SECTION.astype(kind), int(SECTION[1, 2]))
+    write_netcdf(values, {"x": X, "z": Z}, form, kind=kind)
+    assert_read(geoplumb, "a.nc", np.where(values.mask, np.nan, SECTION))
+
+
+def test_a_fill_value_in_double_precision_marks_values_in_single(geoplumb):
+    with h5py.File("a.h5", "w") as file:
+        file["vp"] = np.array([1, -999.9, 3], "f4")
+        file["vp"].attrs["_FillValue"] = -999.9
+    assert_read(geoplumb, "a.h5", [1, np.nan, 3])
+
+
 def test_groups_and_variables_are_chosen_by_path(geoplumb):
     model = xarray.Dataset(
         {"vp": (("z", "x"), SECTION.T), "vs": (("z", "x"), SECTION.T / 2), "crs": 0},

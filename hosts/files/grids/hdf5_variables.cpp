@@ -41,7 +41,8 @@ void read_hdf5_description(hid_t dataset, StoredVariable& variable) {
                              static_cast<Index>(std::min<hsize_t>(lengths[k], INT64_MAX))});
   }
   const Hdf5Id type(H5Dget_type(dataset));
-  if (H5Tget_class(type) == H5T_INTEGER && H5Tget_sign(type) == H5T_SGN_2) {
+  if (H5Tget_class(type) == H5T_INTEGER) {
+    variable.is_unsigned = H5Tget_sign(type) == H5T_SGN_NONE;
     variable.integer_bytes = static_cast<int>(std::min<std::size_t>(H5Tget_size(type), 8));
   }
   for (const char* key : {"units", "unit", "axis", "positive", "standard_name", "bounds",

@@ -186,8 +186,9 @@ class ClassicNetcdfReader {
                     static_cast<double>(extent.begin + extent.slab_bytes) +
                         static_cast<double>(extent.slabs - 1) * static_cast<double>(extent.stride));
     }
-    if (extent.type.kind == StoredNumber::Kind::signed_integer) {
+    if (extent.type.kind != StoredNumber::Kind::ieee_float) {
       variable.integer_bytes = extent.type.width;
+      variable.is_unsigned = extent.type.kind == StoredNumber::Kind::unsigned_integer;
     }
     if (extent.is_text && !variable.axes.empty()) {
       extent.label_bytes = std::max<Index>(variable.axes.back().length, 1);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace geoplumb {
 namespace {
@@ -9,8 +10,11 @@ namespace {
 // What netCDF leaves where nothing was written, if the variable names no other value.
 double default_fill(const StoredVariable& variable) {
   const bool is_netcdf = !variable.axes.empty() && !variable.axes[0].name.empty();
-  if (is_netcdf && variable.integer_bytes == 2) return -32767;
-  if (is_netcdf && variable.integer_bytes == 4) return -2147483647;
+  if (is_netcdf && variable.integer_bytes > 1) {
+    // One above the least signed integer, or the greatest unsigned one.
+    const double range = std::ldexp(1.0, 8 * variable.integer_bytes);
+    return variable.is_unsigned ? range - 1 : 1 - range / 2;
+  }
   return 9.969209968386869e36;
 }
 
@@ -33,11 +37,14 @@ Value read_unpacked(const StoredVariable& variable) {
   const auto without_sign = [&](double number) {
     return number < 0 && wrap > 1 && std::isfinite(number) ? number + wrap : number;
   };
-  std::vector<double> marks{attribute("_FillValue", 0, default_fill(variable))};
-  for (const double mark : variable.list("missing_value")) {
+  std::vector<double> stated = variable.list("missing_value"), marks;
+  stated.push_back(attribute("_FillValue", 0, default_fill(variable)));
+  for (const double mark : stated) {
     marks.push_back(mark);
     // A mark in double precision often comes with values in single.
-    if (std::abs(mark) < 3e38) marks.push_back(static_cast<float>(mark));
+    if (variable.integer_bytes == 0 && std::abs(mark) <= std::numeric_limits<float>::max()) {
+      marks.push_back(static_cast<float>(mark));
+    }
   }
   std::erase_if(marks, [](double mark) { return std::isnan(mark); });
   std::ranges::sort(marks);

@@ -29,7 +29,8 @@ struct StoredVariable {
   std::string path;  // through groups, as in "model/vp"
   std::vector<StoredAxis> axes = {};
   bool first_runs_fastest = false;
-  int integer_bytes = 0;  // if it holds signed integers
+  int integer_bytes = 0;  // if it holds integers
+  bool is_unsigned = false;
   // Its attributes.
   std::map<std::string, std::string> texts = {};
   std::map<std::string, std::vector<double>> numbers = {};
