@@ -221,6 +221,11 @@ def test_units_are_converted_and_reported(geoplumb):
     assert read(geoplumb, UNITS, expected, units="standard") == (expected, "")
 
 
+def test_gz_in_a_unit_of_gravity_is_converted(geoplumb):
+    found = read(geoplumb, "x,gz (uGal)\n1,250\n", ["gz"], units="standard")
+    assert found == ({"gz": [0.25]}, "")
+
+
 def test_units_can_be_kept_or_chosen(geoplumb):
     kept = {"x": [1.5], "z": [10], "time": [250]}
     assert read(geoplumb, UNITS, kept, units="keep") == (kept, "")

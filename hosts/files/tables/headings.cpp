@@ -61,6 +61,8 @@ const Unit* unit_of_column(const std::string& name, const std::string& spelling)
   const Unit* unit = find_unit(spelling);
   const std::string standard = standard_name(name);
   const Quantity expected = quantity_of(standard);
+  // "gz" is gravity as well as a geophone's z.
+  if (unit && unit->quantity == Quantity::gravity && standard.starts_with("receiver_")) return unit;
   if (!unit || expected != Quantity::other) {
     return unit && unit->quantity == expected ? unit : nullptr;
   }
