@@ -186,6 +186,8 @@ def test_a_mark_that_could_part_thousands_needs_the_option(geoplumb, text, by_po
         ("2\n1.5 2.5\n3.5 4.5\n", "t.csv:1: this line has numbers, but is left out"),
         ("err,std\n1,2\n", 'both "err" and "std" could be "sigma"'),
         ("depth,elev\n1,2\n", '"z" is minus the elevation, and "depth" does not count'),
+        ("x,Z (m a.s.l.)\n1,2\n", '"Z" is in masl, but is read as positive down'),
+        ("x,elev (mbsl)\n1,2\n", '"elev" is in mbsl, but is read as positive up'),
         ("time (samples),x\n1,2\n", '"time" is in "samples", which cannot be converted'),
         ("time (ms),err\n1,2\n", '"err" has no unit, and is not converted'),
     ],

@@ -79,6 +79,21 @@ bool mentions(const Node* option, const std::string& name) {
          });
 }
 
+// Metres above sea level in a column of depths, or below it in one of elevations.
+void warn_of_direction(const std::string& name, std::string unit, const Node* factors,
+                       const std::string& file, Account& account) {
+  const std::string standard = standard_name(name);
+  const bool is_depth = standard.ends_with('z');
+  if (!is_depth && !standard.ends_with("elevation")) return;
+  if (mentions(factors, name) || mentions(factors, standard)) return;
+  std::erase_if(unit, [](char c) { return c == '.' || c == ' '; });
+  if (!boost::iequals(unit, is_depth ? "masl" : "mbsl")) return;
+  account.warnings.push_back(
+      fmt::format("{0}: \"{1}\" is in {2}, but is read as positive {3}.\nReverse its sign with "
+                  "\"scale\": {{\"{1}\": -1}}.",
+                  file, name, unit, is_depth ? "down" : "up"));
+}
+
 void add_name(Value& table, std::size_t column, const std::string& name) {
   Value copy = table.parts[column];
   copy.name = name;
@@ -172,6 +187,7 @@ void Headings::convert_units(Value& table, Account& account) const {
   for (std::size_t k = 0; k < units_.size(); ++k) {
     Value& column = table.parts[k];
     if (units_[k].empty()) continue;
+    warn_of_direction(column.name, units_[k], entry_.find("scale"), table.origin.file, account);
     const Unit* unit = unit_of_column(column.name, units_[k]);
     const Unit target = unit ? choice.target(*unit) : Unit{"", Quantity::other};
     const double over = unit ? unit->numerator * target.denominator : 1;
