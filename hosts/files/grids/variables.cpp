@@ -42,9 +42,9 @@ Value read_unpacked(const StoredVariable& variable) {
   for (const double mark : stated) {
     marks.push_back(mark);
     // A mark in double precision often comes with values in single.
-    if (variable.integer_bytes == 0 && std::abs(mark) <= std::numeric_limits<float>::max()) {
-      marks.push_back(static_cast<float>(mark));
-    }
+    using Single = std::numeric_limits<float>;
+    const bool fits = std::abs(mark) >= Single::min() && std::abs(mark) <= Single::max();
+    if (fits && variable.integer_bytes == 0) marks.push_back(static_cast<float>(mark));
   }
   std::erase_if(marks, [](double mark) { return std::isnan(mark); });
   std::ranges::sort(marks);
