@@ -118,6 +118,21 @@ def test_packed_and_missing_values_follow_the_conventions(geoplumb, form, packin
     assert_read(geoplumb, "a.nc", values.filled(np.nan))
 
 
+@pytest.mark.parametrize("form", ["NETCDF3_64BIT_DATA", "NETCDF4"])
+@pytest.mark.parametrize("kind", ["u2", "u4", "i8", "u8"])
+def test_the_default_fill_of_unsigned_and_long_integers_is_missing(geoplumb, form, kind):
+    values = np.ma.masked_equal(SECTION.astype(kind), int(SECTION[1, 2]))
+    write_netcdf(values, {"x": X, "z": Z}, form, kind=kind)
+    assert_read(geoplumb, "a.nc", np.where(values.mask, np.nan, SECTION))
+
+
+def test_a_fill_value_in_double_precision_marks_values_in_single(geoplumb):
+    with h5py.File("a.h5", "w") as file:
+        file["vp"] = np.array([1, -999.9, 3], "f4")
+        file["vp"].attrs["_FillValue"] = -999.9
+    assert_read(geoplumb, "a.h5", [1, np.nan, 3])
+
+
 def test_groups_and_variables_are_chosen_by_path(geoplumb):
     model = xarray.Dataset(
         {"vp": (("z", "x"), SECTION.T), "vs": (("z", "x"), SECTION.T / 2), "crs": 0},
@@ -184,6 +199,16 @@ def test_a_square_array_needs_its_axes_named(geoplumb):
     np.savez("a.npz", vp=SECTION[:3].T, x=X[:3], z=Z)
     assert "the lengths do not tell" in check(geoplumb, "a.npz", 2)
     assert_read(geoplumb, {"file": "a.npz", "axes": ["z", "x"]}, SECTION[:3])
+
+
+@pytest.mark.parametrize("name", ["z", "nz"])
+def test_a_list_of_elevations_turns_an_axis_that_is_only_called_vertical(geoplumb, name):
+    upward, elevation = SECTION.T[::-1], 500 - Z[::-1]
+    coordinates = {"x": X, "elevation": (name, elevation)}
+    xarray.Dataset({"vp": ((name, "x"), upward)}, coordinates).to_netcdf("a.nc")
+    assert_read(geoplumb, "a.nc", SECTION)
+    np.savez("a.npz", vp=upward, x=X, elevation=elevation)
+    assert_read(geoplumb, {"file": "a.npz", "axes": [name.upper(), "x"]}, SECTION)
 
 
 def test_axes_reorder_any_array(geoplumb):

@@ -186,6 +186,8 @@ def test_a_mark_that_could_part_thousands_needs_the_option(geoplumb, text, by_po
         ("2\n1.5 2.5\n3.5 4.5\n", "t.csv:1: this line has numbers, but is left out"),
         ("err,std\n1,2\n", 'both "err" and "std" could be "sigma"'),
         ("depth,elev\n1,2\n", '"z" is minus the elevation, and "depth" does not count'),
+        ("x,Z (m a.s.l.)\n1,2\n", '"Z" is in masl, but is read as positive down'),
+        ("x,elev (mbsl)\n1,2\n", '"elev" is in mbsl, but is read as positive up'),
         ("time (samples),x\n1,2\n", '"time" is in "samples", which cannot be converted'),
         ("time (ms),err\n1,2\n", '"err" has no unit, and is not converted'),
     ],
@@ -219,6 +221,11 @@ def test_units_are_converted_and_reported(geoplumb):
     assert found == expected
     assert "converted x from km to m, Time from us to s" in warnings
     assert read(geoplumb, UNITS, expected, units="standard") == (expected, "")
+
+
+def test_gz_in_a_unit_of_gravity_is_converted(geoplumb):
+    found = read(geoplumb, "x,gz (uGal)\n1,250\n", ["gz"], units="standard")
+    assert found == ({"gz": [0.25]}, "")
 
 
 def test_units_can_be_kept_or_chosen(geoplumb):
