@@ -6,7 +6,7 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 add_library(geoplumb_core STATIC
   document/json.cpp document/node.cpp document/place.cpp document/spelling.cpp
-  values/shape.cpp values/value.cpp
+  values/lengths.cpp values/shape.cpp values/value.cpp
   plugins/abi_tree.cpp plugins/binding.cpp plugins/catalog.cpp plugins/manifest.cpp
   plugins/plugin.cpp
   posterior/blocks.cpp posterior/evaluator.cpp posterior/evaluator_values.cpp

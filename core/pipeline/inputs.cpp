@@ -11,6 +11,7 @@
 #include "core/document/spelling.hpp"
 #include "core/pipeline/missing.hpp"
 #include "core/pipeline/references.hpp"
+#include "core/values/lengths.hpp"
 
 namespace geoplumb {
 namespace {
@@ -46,9 +47,8 @@ void warn_of_twin_labels(const Value& column, const Value& labels,
 
 // From one axis's unit of length to another's; 1 unless both are known.
 double length_factor(const Axis& from, const Axis& to) {
-  const std::map<std::string, double> metres{{"m", 1}, {"km", 1000}, {"cm", 0.01}, {"ft", 0.3048}};
-  const bool known = metres.contains(from.unit) && metres.contains(to.unit);
-  return known ? metres.at(from.unit) / metres.at(to.unit) : 1;
+  const LengthUnit *own = find_length_unit(from.unit), *wanted = find_length_unit(to.unit);
+  return own && wanted ? own->metres() / wanted->metres() : 1;
 }
 
 // Binds one plugin's inputs.

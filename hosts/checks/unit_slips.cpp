@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <optional>
 
+#include "core/values/lengths.hpp"
 #include "hosts/checks/meanings.hpp"
 
 namespace geoplumb {
@@ -14,17 +16,17 @@ struct KnownUnit {
   double size;
 };
 
-const KnownUnit* known_unit(const std::string& name) {
+std::optional<KnownUnit> known_unit(const std::string& name) {
+  if (const LengthUnit* length = find_length_unit(name))
+    return KnownUnit{"length", length->metres()};
   static const std::map<std::string, KnownUnit> units{
-      {"m", {"length", 1}},         {"km", {"length", 1e3}},    {"cm", {"length", 1e-2}},
-      {"mm", {"length", 1e-3}},     {"ft", {"length", 0.3048}}, {"s", {"time", 1}},
-      {"ms", {"time", 1e-3}},       {"us", {"time", 1e-6}},     {"ns", {"time", 1e-9}},
-      {"kg/m3", {"density", 1}},    {"kg/m^3", {"density", 1}}, {"g/cm3", {"density", 1e3}},
-      {"g/cm^3", {"density", 1e3}}, {"g/cc", {"density", 1e3}}, {"Pa", {"pressure", 1}},
-      {"MPa", {"pressure", 1e6}},   {"GPa", {"pressure", 1e9}}, {"mGal", {"gravity", 1}},
-      {"uGal", {"gravity", 1e-3}},  {"Gal", {"gravity", 1e3}}};
+      {"s", {"time", 1}},          {"ms", {"time", 1e-3}},       {"us", {"time", 1e-6}},
+      {"ns", {"time", 1e-9}},      {"kg/m3", {"density", 1}},    {"kg/m^3", {"density", 1}},
+      {"g/cm3", {"density", 1e3}}, {"g/cm^3", {"density", 1e3}}, {"g/cc", {"density", 1e3}},
+      {"Pa", {"pressure", 1}},     {"MPa", {"pressure", 1e6}},   {"GPa", {"pressure", 1e9}},
+      {"mGal", {"gravity", 1}},    {"uGal", {"gravity", 1e-3}},  {"Gal", {"gravity", 1e3}}};
   const auto found = units.find(name);
-  return found == units.end() ? nullptr : &found->second;
+  return found == units.end() ? std::nullopt : std::optional(found->second);
 }
 
 // The units of one model. The first to state a length or a time fixes it for the others.
@@ -37,7 +39,7 @@ class UnitLedger {
   void enter(const std::string& wanted, const std::string& stated, const std::string& holder,
              const Place& place) {
     const std::string claim = fmt::format("\"{}\" is in {}", holder, stated);
-    if (const KnownUnit* fixed = known_unit(wanted)) {
+    if (const std::optional<KnownUnit> fixed = known_unit(wanted)) {
       return compare(*fixed, fmt::format("\"{}\" works in {}", model_.name, wanted), stated, claim,
                      place);
     }
@@ -51,15 +53,15 @@ class UnitLedger {
  private:
   void enter_part(const std::string& quantity, const std::string& stated, const std::string& claim,
                   const Place& place) {
-    const KnownUnit* unit = known_unit(stated);
+    const std::optional<KnownUnit> unit = known_unit(stated);
     if (!unit || unit->quantity != quantity) return;
-    const auto& [first, first_claim] = first_.try_emplace(quantity, unit, claim).first->second;
-    compare(*first, first_claim, stated, claim, place);
+    const auto& [first, first_claim] = first_.try_emplace(quantity, *unit, claim).first->second;
+    compare(first, first_claim, stated, claim, place);
   }
 
   void compare(const KnownUnit& fixed, const std::string& reason, const std::string& stated,
                const std::string& claim, const Place& place) {
-    const KnownUnit* unit = known_unit(stated);
+    const std::optional<KnownUnit> unit = known_unit(stated);
     if (!unit || unit->quantity != fixed.quantity || unit->size == fixed.size) return;
     warnings_.push_back(place.describe(fmt::format(
         "{}, but {}, and no unit is converted.\nThat is a factor of {:g}. Use one unit of {}.",
@@ -69,7 +71,7 @@ class UnitLedger {
 
   const Model& model_;
   std::vector<std::string>& warnings_;
-  std::map<std::string, std::pair<const KnownUnit*, std::string>> first_;
+  std::map<std::string, std::pair<KnownUnit, std::string>> first_;
 };
 
 // A parameter that is only spread over a grid keeps its unit.

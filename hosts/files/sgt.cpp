@@ -7,6 +7,7 @@
 #include <cmath>
 #include <map>
 
+#include "core/values/lengths.hpp"
 #include "hosts/files/word_lines.hpp"
 
 namespace geoplumb {
@@ -158,8 +159,10 @@ class SgtReader {
                        heading.text),
            header.line);
     }
-    const UnitDivisors units{
-        {"m", 1}, {"cm", 100}, {"mm", 1000}, {"km", 0.001}, {"ft", 1 / 0.3048}};
+    UnitDivisors units;
+    for (const LengthUnit& unit : length_units()) {
+      units.emplace(unit.name, unit.denominator / unit.numerator);
+    }
     constexpr std::array names{"x", "y", "z"};
     for (Index sensor = 0; sensor < section_.count; ++sensor) {
       if (sensor > 0) next_row(sensor, width);

@@ -70,12 +70,25 @@ def test_every_form_of_netcdf_comes_out_as_x_y_z(geoplumb, form, unlimited):
         (SECTION.T[::-1], {"elevation": -Z[::-1], "distance": X}),
         (SECTION.T, {"z": (-Z, {"positive": "up"}), "i": (X, {"axis": "X"})}),
         (SECTION, {"x": (X / 1000, {"units": "kilometers"}), "depth_km": Z / 1000}),
+        (SECTION.T, {"depth_mm": Z * 1000, "x_cm": X * 100}),
         (SECTION.T[None, :, None], {"time": [5], "z": Z, "y": [3], "x": X}),
     ],
 )
 def test_a_section_in_any_order_direction_or_unit_fits_its_grid(geoplumb, values, axes):
     assert_read(geoplumb, write_netcdf(values, axes), SECTION)
     assert use_on_grid(geoplumb, "a.nc") == ""
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"),
+    [("mm", 0.001), ("Centimeters", 0.01), ("feet", 0.3048), ("US_survey_foot", 1200 / 3937)],
+)
+def test_coordinates_are_compared_with_a_grid_in_its_unit(geoplumb, unit, metres):
+    notes = {"units": unit}
+    write_netcdf(SECTION, {"x": (X / metres, notes), "z": (Z / metres, notes)})
+    assert use_on_grid(geoplumb, "a.nc") == ""
+    write_netcdf(SECTION, {"x": (X, notes), "z": (Z, notes)})
+    assert "lies on another grid" in use_on_grid(geoplumb, "a.nc", 2, unit="metres")
 
 
 def test_check_shows_how_a_grid_was_understood_and_another_grid_refuses_it(geoplumb):

@@ -4,6 +4,7 @@
 #include <boost/algorithm/string/case_conv.hpp>
 #include <boost/algorithm/string/predicate.hpp>
 
+#include "core/values/lengths.hpp"
 #include "hosts/files/word_lines.hpp"
 
 namespace geoplumb {
@@ -13,13 +14,18 @@ bool is_listed(const std::string& word, std::string_view list) {
   return std::ranges::count(split_words(list), boost::to_lower_copy(word)) > 0;
 }
 
+bool is_length_symbol(const std::string& word) {
+  const LengthUnit* length = find_length_unit(word);
+  return length && boost::iequals(word, length->name);
+}
+
 }  // namespace
 
 Direction direction_named(const std::string& name) {
   const auto is = [&](std::string_view list) {
     // As in "depth_km".
     const std::size_t mark = name.rfind('_');
-    const bool has_unit = mark != name.npos && is_listed(name.substr(mark + 1), "m km ft");
+    const bool has_unit = mark != name.npos && is_length_symbol(name.substr(mark + 1));
     return is_listed(has_unit ? name.substr(0, mark) : name, list);
   };
   if (is("x nx easting east lon longitude distance projection_x_coordinate")) return Direction::x;
@@ -46,10 +52,10 @@ Direction direction_of(const std::string& name, const StoredVariable* coordinate
 std::string unit_of(const StoredVariable& variable) {
   std::string unit = variable.text(variable.texts.contains("units") ? "units" : "unit");
   const std::string ending = variable.path.substr(variable.path.rfind('_') + 1);
-  if (unit.empty() && ending != variable.path && is_listed(ending, "m km ft")) unit = ending;
-  if (is_listed(unit, "m meter meters metre metres")) return "m";
-  if (is_listed(unit, "km kilometer kilometers kilometre kilometres")) return "km";
-  return is_listed(unit, "ft foot feet") ? "ft" : unit;
+  if (unit.empty() && ending != variable.path && is_length_symbol(ending)) unit = ending;
+  const LengthUnit* length = find_length_unit(unit);
+  // Those two also tell a direction, which "m" would hide.
+  return length && !is_listed(unit, "masl mbsl") ? std::string(length->name) : unit;
 }
 
 }  // namespace geoplumb

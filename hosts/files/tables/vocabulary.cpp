@@ -5,6 +5,7 @@
 #include <map>
 #include <vector>
 
+#include "core/values/lengths.hpp"
 #include "hosts/files/tables/rows.hpp"
 
 namespace geoplumb::tables {
@@ -16,13 +17,7 @@ struct SpelledUnit {
 };
 
 // The first of each quantity is its standard.
-constexpr SpelledUnit spelled_units[] = {
-    {{"m", Quantity::length}, "metre metres meter meters masl mbsl"},
-    {{"km", Quantity::length, 1000}, "kilometre kilometres kilometer kilometers"},
-    {{"cm", Quantity::length, 1, 100}},
-    {{"mm", Quantity::length, 1, 1000}},
-    {{"ft", Quantity::length, 3048, 10000}, "feet foot"},
-    {{"usft", Quantity::length, 1200, 3937}, "ftus"},
+constexpr SpelledUnit units_besides_lengths[] = {
     {{"s", Quantity::time}, "sec secs second seconds"},
     {{"ms", Quantity::time, 1, 1e3}, "msec msecs millisecond milliseconds"},
     {{"us", Quantity::time, 1, 1e6}, "usec microsecond microseconds"},
@@ -53,6 +48,19 @@ constexpr SpelledUnit spelled_units[] = {
     {{"MPa", Quantity::pressure, 1e6}},
     {{"GPa", Quantity::pressure, 1e9}},
 };
+
+const std::vector<SpelledUnit>& spelled_units() {
+  static const auto units = [] {
+    std::vector<SpelledUnit> all;
+    for (const LengthUnit& each : length_units()) {
+      all.push_back(
+          {{each.name, Quantity::length, each.numerator, each.denominator}, each.other_spellings});
+    }
+    for (const SpelledUnit& each : units_besides_lengths) all.push_back(each);
+    return all;
+  }();
+  return units;
+}
 
 std::vector<std::string> words_in(std::string_view text) {
   std::vector<std::string> words;
@@ -124,7 +132,7 @@ bool may_be_unit(std::string_view text) {
 const Unit* find_unit(std::string_view spelling) {
   static const auto units = [] {
     std::map<std::string, const Unit*> all;
-    for (const SpelledUnit& each : spelled_units) {
+    for (const SpelledUnit& each : spelled_units()) {
       all[folded(each.unit.name)] = &each.unit;
       for (const std::string& other : words_in(each.other_spellings)) all[other] = &each.unit;
     }
@@ -142,7 +150,7 @@ const Unit* find_unit(std::string_view spelling) {
 
 const Unit& standard_unit(Quantity quantity) {
   const auto measures = [&](const SpelledUnit& each) { return each.unit.quantity == quantity; };
-  return std::ranges::find_if(spelled_units, measures)->unit;
+  return std::ranges::find_if(spelled_units(), measures)->unit;
 }
 
 bool looks_like_unit(std::string_view cell) {
