@@ -167,6 +167,28 @@ def test_each_part_of_a_time_counts_once(geoplumb, header, form):
     assert found["time"] == pytest.approx([-1.375, 0.25, 2, 6.875])
 
 
+@pytest.mark.parametrize("hours", [12, -5])
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("date,time", "%Y-%m-%dT00:00:00{0},%H:%M:%S.%f{0}"),
+        ("date,time", "%Y-%m-%dT%H:%M:%S{0},%H:%M:%S.%f{0}"),
+        ("date,time", "%Y-%m-%dT00:00:00{0},%H:%M:%S.%f"),
+        ("date,time", "%Y-%m-%d,%H:%M:%S.%f{0}"),
+        ("date,hour,minute,second", "%Y-%m-%d %H:%M{0},%H,%M,%S.%f"),
+    ],
+)
+def test_a_date_names_the_day_in_its_own_zone(geoplumb, header, form, hours):
+    table = pick_table(header, form.format(f"{hours:+03}:00"), hours)
+    found, _ = read(geoplumb, table, events=1, clock="2024-01-01T00:00:00Z")
+    assert found["time"] == pytest.approx([-1.375, 0.25, 2, 6.875])
+
+
+def test_a_date_and_a_time_in_different_zones_are_refused(geoplumb):
+    table = pick_table("date,time", "%Y-%m-%dT00:00:00Z,%H:%M:%S+12:00")
+    assert "is in another zone than the time" in read(geoplumb, table, status=2)[1]
+
+
 @pytest.mark.parametrize(
     ("origin", "arrival"),
     [

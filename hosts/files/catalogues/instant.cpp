@@ -23,7 +23,7 @@ class TimeScanner {
       if (rest_.empty()) return time;
       if (!take("Tt_") && !spaced) return {};
     }
-    time.time_of_day = read_time_of_day();
+    time.time_of_day = read_time_of_day(time.zone);
     skip_spaces();
     if (!time.time_of_day || !rest_.empty()) return {};
     return time;
@@ -78,7 +78,7 @@ class TimeScanner {
     return time.has_date() && time.first > 0 && time.second > 0;
   }
 
-  std::optional<double> read_time_of_day() {
+  std::optional<double> read_time_of_day(std::optional<int>& zone) {
     const bool basic = digits() == 6;
     int hour = basic ? take_digits(2) : take_number(1, 2);
     if (!basic && !take(":")) return {};
@@ -99,14 +99,16 @@ class TimeScanner {
       if (hour < 1 || hour > 12) return {};
       hour = hour % 12 + (afternoon ? 12 : 0);
     }
+    skip_spaces();
+    const bool has_zone = !rest_.empty();
     const std::optional<int> offset = read_zone();
     if (hour < 0 || hour > 24 || minute < 0 || minute > 59 || !offset) return {};
+    if (has_zone) zone = 60 * *offset;
     return 3600 * hour + 60 * (minute - *offset) + second;
   }
 
   // In minutes ahead of UTC.
   std::optional<int> read_zone() {
-    skip_spaces();
     if (take("Zz")) return 0;
     if (!take_word("UTC")) take_word("GMT");
     const int sign = take("+") ? 1 : take("-") ? -1 : 0;

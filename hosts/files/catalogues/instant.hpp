@@ -39,6 +39,7 @@ struct WrittenTime {
   int year = 0, first = 0, second = 0;  // the other two numbers, as they were written
   bool year_is_last = false;
   std::optional<double> time_of_day;  // in seconds, less the zone's offset
+  std::optional<int> zone;            // in seconds ahead of UTC, if one is written
 };
 
 // ISO 8601, extended or basic; also with "/" or "." in the date, the year last, a space for the T,

@@ -10,6 +10,8 @@ namespace geoplumb {
 namespace {
 
 using Instants = std::vector<std::optional<Instant>>;
+// In seconds ahead of UTC; nothing where a cell names no zone.
+using WrittenZones = std::vector<std::optional<int>>;
 
 // As seconds since 1970, these span the years 1973 to 2103.
 constexpr double earliest_posix_time = 1e8, latest_posix_time = 4.2e9;
@@ -50,6 +52,7 @@ struct WrittenColumn {
     for (Index row = 0; row < column.size(); ++row) {
       const std::optional<WrittenTime>& time = times[row];
       std::optional<Instant>& instant = instants.emplace_back();
+      zones.push_back(time ? time->zone : std::nullopt);
       if (!time) continue;
       if (dated.value_or(time->has_date()) != time->has_date())
         refuse_cell(column, row, "is unlike the cells above it: some have a date, and some none.");
@@ -67,6 +70,7 @@ struct WrittenColumn {
   }
 
   Instants instants;  // a time of day alone is on the first day of 1970
+  WrittenZones zones;
   bool has_dates = false, has_times_of_day = false;
 };
 
@@ -85,11 +89,33 @@ void add_spans(Instants& instants, const Value* column, double unit) {
   }
 }
 
+// A date may come with a time of day of its own, which must not count twice. Its day is the one in
+// its own zone, which also holds for a time that names none.
+void drop_times_of_day(WrittenColumn& dates, const Value& column, const WrittenZones& time_zones) {
+  constexpr std::int64_t day = 86400;
+  for (Index row = 0; row < column.size(); ++row) {
+    std::optional<Instant>& date = dates.instants[row];
+    if (!date) continue;
+    const std::optional<int> own = dates.zones[row], other = time_zones[row];
+    if (own && other && *own != *other) {
+      refuse_cell(column, row,
+                  "is in another zone than the time beside it, so the day is in doubt.\nWrite both "
+                  "in one zone.");
+    }
+    const std::int64_t local = date->seconds + own.value_or(0);
+    date = Instant{local - (local % day + day) % day - (other ? 0 : own.value_or(0))};
+  }
+}
+
 // From a column "date", or from "year", "month" and "day". Empty if there are none.
-Instants read_pick_dates(const Value& table, DateOrder order) {
+// `time_zones` are those of the times of day that will be added; null if none will be.
+Instants read_pick_dates(const Value& table, DateOrder order, const WrittenZones* time_zones) {
   if (const Value* date = table.part("date")) {
     WrittenColumn written(*date, order);
-    if (written.has_dates) return std::move(written.instants);
+    if (written.has_dates) {
+      if (time_zones) drop_times_of_day(written, *date, *time_zones);
+      return std::move(written.instants);
+    }
   }
   const Value *year = table.part("year"), *month = table.part("month"), *day = table.part("day");
   Instants dates;
@@ -107,15 +133,6 @@ double greatest_number_in(const Value& column) {
   for (Index row = 0; row < column.size(); ++row)
     greatest = std::fmax(greatest, number_in(&column, row));
   return greatest;
-}
-
-// A date may come with a time of day of its own, which must not count twice.
-Instants without_times_of_day(Instants dates) {
-  constexpr std::int64_t day = 86400;
-  for (std::optional<Instant>& date : dates) {
-    if (date) date = Instant{date->seconds - (date->seconds % day + day) % day};
-  }
-  return dates;
 }
 
 // Null if the table has none of them.
@@ -161,8 +178,8 @@ PickTimes::PickTimes(const Value& table, const CatalogueOptions& options) {
     WrittenColumn written(*time, options.date_order);
     if (!written.has_times_of_day) refuse_cell(*time, 0, "is a date without a time of day.");
     arrivals = std::move(written.instants);
-    const Instants dates = without_times_of_day(
-        written.has_dates ? Instants() : read_pick_dates(table, options.date_order));
+    const Instants dates =
+        written.has_dates ? Instants() : read_pick_dates(table, options.date_order, &written.zones);
     for (std::size_t row = 0; row < dates.size(); ++row) {
       const std::optional<Instant>&date = dates[row], clock = arrivals[row];
       arrivals[row] = date && clock
@@ -181,8 +198,8 @@ PickTimes::PickTimes(const Value& table, const CatalogueOptions& options) {
       refuse_cell(*hour, 0,
                   "is an hour, but there is no column \"minute\".\nName it with \"columns\".");
     }
-    arrivals = read_pick_dates(table, options.date_order);
-    if (hour) arrivals = without_times_of_day(std::move(arrivals));
+    const WrittenZones unstated(table.size());
+    arrivals = read_pick_dates(table, options.date_order, hour ? &unstated : nullptr);
     settle(arrivals.empty() ? Kind::time_of_day : Kind::utc, "hours, minutes and seconds");
     if (arrivals.empty()) arrivals = zeros;
     add_spans(arrivals, hour, 3600);
