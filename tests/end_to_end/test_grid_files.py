@@ -224,6 +224,13 @@ def test_a_list_of_elevations_turns_an_axis_that_is_only_called_vertical(geoplum
     assert_read(geoplumb, {"file": "a.npz", "axes": [name.upper(), "x"]}, SECTION)
 
 
+@pytest.mark.parametrize("coordinates", [{}, {"elevation": -Z[::-1]}], ids=["bare", "listed"])
+def test_an_axis_of_elevation_stays_up_when_it_is_named_z(geoplumb, coordinates):
+    xarray.Dataset({"vp": (("i", "elevation"), SECTION[:, ::-1])}, coordinates).to_netcdf("a.nc")
+    assert_read(geoplumb, {"file": "a.nc", "axes": ["x", "z"]}, SECTION)
+    assert_read(geoplumb, {"file": "a.nc", "axes": ["x", "depth"]}, SECTION[:, ::-1])
+
+
 def test_axes_reorder_any_array(geoplumb):
     np.save("a.npy", SECTION.T[::-1].astype("f2"))
     assert_read(geoplumb, {"file": "a.npy", "axes": ["elevation", "x"]}, SECTION)
@@ -297,6 +304,7 @@ def gslib_rows(*grids):
         ("SGSIM\n 1 4 2 3\nvp\n", {}, VOLUME),
         ("model (4x2x3)\n1\nvp\n", {}, VOLUME),
         ("4 1 3\r\n1\r\nvp\r\n", {}, SECTION),
+        ("SGSIM\n1 4 1 3\nvp\n", {"axes": ["x", "z"]}, SECTION),
         ("SGSIM\n1 4 3 1\nvp\n", {"axes": ["x", "elevation"]}, SECTION),
     ],
 )

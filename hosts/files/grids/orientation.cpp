@@ -141,9 +141,8 @@ class Orientation {
     const std::string& name = given ? given->text() : stored.name;
     const StoredVariable* list = find_coordinates(stored, name);
     AxisWalk walk{{name, stored.length}, given ? direction_named(name) : direction_of(name, list)};
-    if (list && says_only_vertical(name) &&
-        (direction_of(stored.name, list) == Direction::up ||
-         direction_of(list->name(), list) == Direction::up)) {
+    if (says_only_vertical(name) && (direction_of(stored.name, list) == Direction::up ||
+                                     (list && direction_of(list->name(), list) == Direction::up))) {
       walk.direction = Direction::up;
     }
     if (walk.direction == Direction::other) return walk;
