@@ -228,6 +228,18 @@ def test_gz_in_a_unit_of_gravity_is_converted(geoplumb):
     assert found == ({"gz": [0.25]}, "")
 
 
+@pytest.mark.parametrize("unit", ["mS/m", "µS/m", "S/m", "MS/m", "mPa", "Mm", "UT"])
+def test_a_unit_is_not_taken_for_one_in_another_letter_case(geoplumb, unit):
+    for text in (f"x,a ({unit})\n1,20\n", f"x,a\nm,{unit}\n1,20\n"):
+        assert read(geoplumb, text, ["a"], units=["km", "us"]) == ({"a": [20]}, "")
+
+
+@pytest.mark.parametrize(("unit", "factor"), [("ms/m", 1e-3), ("US/M", 1e-6), ("Mpa", 1e6)])
+def test_letter_case_is_free_where_it_leaves_no_doubt(geoplumb, unit, factor):
+    found, _ = read(geoplumb, f"x,a ({unit})\n1,20\n", ["a"])
+    assert found["a"] == pytest.approx([20 * factor])
+
+
 def test_units_can_be_kept_or_chosen(geoplumb):
     kept = {"x": [1.5], "z": [10], "time": [250]}
     assert read(geoplumb, UNITS, kept, units="keep") == (kept, "")

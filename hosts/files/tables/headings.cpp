@@ -24,7 +24,7 @@ class UnitChoice {
       option->refuse_type(R"("standard", "keep", or the units to convert to, as in ["km", "ms"])");
     }
     for (const Node& item : option->items()) {
-      const Unit* unit = find_unit(item.text());
+      const Unit* unit = find_meant_unit(item.text());
       if (!unit) item.refuse("this unit is not known.\nGive one such as km, ft, ms or g/cm3.");
       if (!chosen_.emplace(unit->quantity, *unit).second) {
         item.refuse("another unit in the list measures the same.\nLeave one out.");
@@ -58,7 +58,7 @@ class UnitChoice {
 
 // Null if the unit is unknown, or may not be meant for such a column.
 const Unit* unit_of_column(const std::string& name, const std::string& spelling) {
-  const Unit* unit = find_unit(spelling);
+  const Unit* unit = find_meant_unit(spelling);
   const std::string standard = standard_name(name);
   const Quantity expected = quantity_of(standard);
   // "gz" is gravity as well as a geophone's z.

@@ -148,6 +148,18 @@ const Unit* find_unit(std::string_view spelling) {
   return found == units.end() ? nullptr : found->second;
 }
 
+const Unit* find_meant_unit(std::string_view spelling) {
+  const Unit* unit = find_unit(spelling);
+  if (!unit) return nullptr;
+  std::string letters(spelling);
+  std::erase_if(letters, [](char c) { return c == ' ' || c == '/'; });
+  // Siemens. Logs write slownesses as US/M and uS/ft, which are no conductivities.
+  if (unit->quantity == Quantity::slowness && letters.find("Sm") != letters.npos) return nullptr;
+  // The megametre, the millipascal, the picoampere and universal time.
+  static const auto others = words_in("Mm mPa pA UT");
+  return std::ranges::count(others, letters) > 0 ? nullptr : unit;
+}
+
 const Unit& standard_unit(Quantity quantity) {
   const auto measures = [&](const SpelledUnit& each) { return each.unit.quantity == quantity; };
   return std::ranges::find_if(spelled_units(), measures)->unit;

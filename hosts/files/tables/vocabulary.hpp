@@ -17,6 +17,8 @@ struct Unit {
 
 // In any letter case, and by its usual spellings; null if it is unknown.
 const Unit* find_unit(std::string_view spelling);
+// As `find_unit`, but null where the letter case shows another meaning: mS/m is no slowness.
+const Unit* find_meant_unit(std::string_view spelling);
 // The unit that plugins take.
 const Unit& standard_unit(Quantity quantity);
 // Also units that are never converted, and anything in brackets.
