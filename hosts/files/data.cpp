@@ -102,7 +102,7 @@ void read_entry(const Node& entry, const HeldFiles& held, Data& data) {
     columns->refuse("the file has no named columns.\nFor a text file, give a list of names.");
   }
   std::optional<tables::Headings> headings;
-  if (has_headings && value.kind == Value::Kind::table) headings.emplace(value, options);
+  if (has_headings && value.kind == Value::Kind::table) headings.emplace(value, options, account);
   if (columns && !(columns->is_list() && value.origin.lines)) rename_columns(value, *columns);
   if (headings) headings->standardise(value, account);
   data.warnings.insert(data.warnings.end(), account.warnings.begin(), account.warnings.end());

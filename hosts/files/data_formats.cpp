@@ -178,6 +178,7 @@ Value parse_data_file(DataFile& file, const Node& options, std::vector<std::stri
     grid = with_named_axes(value, options.at("axes"), warnings);
   }
   file.content = grid->description;
+  account.column_units = std::move(grid->column_units);
   return std::move(grid->value);
 }
 

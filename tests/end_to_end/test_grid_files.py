@@ -174,6 +174,32 @@ def test_lists_of_one_length_are_a_table(geoplumb, form):
     assert_read(geoplumb, name, [-5.0, 0, -7], ".z * (@a.station == 'A')")
 
 
+def write_columns(**units):
+    columns = {name: ("row", [1.0, 2], {"units": unit}) for name, unit in units.items()}
+    xarray.Dataset(columns).to_netcdf("a.nc")
+    return {"file": "a.nc"}
+
+
+def test_the_units_in_the_attributes_of_a_table_are_converted(geoplumb):
+    entry = write_columns(x="kilometres", tt="ms", v="km s-1", rho="g cm-3", c="mS m-1", y_km="km")
+    factors = {"x": 1e3, "time": 1e-3, "v": 1e3, "rho": 1e3, "c": 1.0, "y": 1e3, "y_km": 1.0}
+    for name, factor in factors.items():
+        assert_read(geoplumb, entry, [factor, 2 * factor], "." + name)
+    assert "converted x from km to m, tt from ms to s" in check(geoplumb, entry)
+    assert_read(geoplumb, entry | {"units": "keep"}, [1.0, 2], ".x")
+    assert "already converts x" in check(geoplumb, entry | {"scale": {"x": 1000}}, 2)
+
+
+def test_a_name_and_an_attribute_with_different_units_get_a_warning(geoplumb):
+    entry = write_columns(x_km="m", z="m")
+    assert "in km by its name, but in m by its attribute" in check(geoplumb, entry)
+
+
+def test_a_scale_applies_to_a_column_under_both_its_names(geoplumb):
+    entry = write_columns(x="m", tt="s") | {"scale": {"tt": 10}}
+    assert_read(geoplumb, entry, [10.0, 20], ".time")
+
+
 @pytest.mark.parametrize("naming", ["scales", "labels", "lengths"])
 def test_hdf5_axes_are_found_by_scale_label_or_length(geoplumb, naming):
     with h5py.File(

@@ -49,8 +49,12 @@ Direction direction_of(const std::string& name, const StoredVariable* coordinate
   return says("axis", "z") ? Direction::down : Direction::other;
 }
 
+std::string stated_unit_of(const StoredVariable& variable) {
+  return variable.text(variable.texts.contains("units") ? "units" : "unit");
+}
+
 std::string unit_of(const StoredVariable& variable) {
-  std::string unit = variable.text(variable.texts.contains("units") ? "units" : "unit");
+  std::string unit = stated_unit_of(variable);
   const std::string ending = variable.path.substr(variable.path.rfind('_') + 1);
   if (unit.empty() && ending != variable.path && is_length_symbol(ending)) unit = ending;
   const LengthUnit* length = find_length_unit(unit);

@@ -8,6 +8,7 @@ namespace geoplumb {
 struct UnderstoodValue {
   Value value;
   std::string description = {};  // how it was understood, in clauses that each start with "; "
+  std::vector<std::string> column_units = {};  // of a table, from its columns' attributes
 };
 
 // `names` is the option "axes", or null. The coordinates are among `variables`.

@@ -69,9 +69,9 @@ UnderstoodValue join_columns(const VariableChoice& columns, const std::string& f
     }
     column.name = each->name();
     column.origin = {file, column.name};
-    if (!unit_of(*each).empty()) units.push_back(column.name + " in " + unit_of(*each));
+    units.push_back(stated_unit_of(*each));
   }
-  return {table, units.empty() ? "" : "; the file has " + boost::join(units, ", ")};
+  return {table, "", units};
 }
 
 }  // namespace

@@ -150,7 +150,7 @@ void refuse_double_scaling(const Value& column, const Node* factors, const std::
     if (!boost::iequals(key, name) && (standard.empty() || !boost::iequals(key, standard)))
       continue;
     factor.refuse(fmt::format(
-        "the heading's unit already converts {}.\nLeave this factor out; or add \"units\": "
+        "the file's unit already converts {}.\nLeave this factor out; or add \"units\": "
         "\"keep\" to apply only the factor, or \"units\": \"standard\" to apply both.",
         change));
   }
@@ -158,7 +158,8 @@ void refuse_double_scaling(const Value& column, const Node* factors, const std::
 
 }  // namespace
 
-Headings::Headings(Value& table, const Node& entry) : entry_(entry), units_(table.parts.size()) {
+Headings::Headings(Value& table, const Node& entry, Account& account)
+    : entry_(entry), units_(table.parts.size()) {
   std::vector<Heading> headings;
   std::map<std::string, int> uses;
   for (const Value& column : table.parts) {
@@ -176,6 +177,17 @@ Headings::Headings(Value& table, const Node& entry) : entry_(entry), units_(tabl
       // "time_ms" stays in ms, as its name says, and "time" is added.
       add_name(table, k, heading.name);
       units_.push_back(heading.unit);
+    }
+  }
+  for (std::size_t k = 0; k < account.column_units.size(); ++k) {
+    const std::string &stated = account.column_units[k], &named = headings[k].unit;
+    if (named.empty()) {
+      units_[k] = stated;
+    } else if (!stated.empty() && find_meant_unit(stated) != find_meant_unit(named)) {
+      account.warnings.push_back(fmt::format(
+          "{}: \"{}\" is in {} by its name, but in {} by its attribute.\nThe name is followed. "
+          "Correct the one that is wrong.",
+          table.origin.file, table.parts[k].origin.column, named, stated));
     }
   }
 }
@@ -250,8 +262,9 @@ void Headings::standardise(Value& table, Account& account) const {
 }
 
 bool is_same_column(const Value& one, const Value& other) {
-  return &one == &other || (one.numbers == other.numbers && one.cells == other.cells &&
-                            one.origin.column == other.origin.column && one.cells);
+  return &one == &other ||
+         (one.numbers == other.numbers && one.cells == other.cells &&
+          one.origin.column == other.origin.column && (one.cells || !one.origin.column.empty()));
 }
 
 }  // namespace geoplumb::tables

@@ -9,8 +9,9 @@ namespace geoplumb::tables {
 // The entry's "columns" renames between the two steps, so that it can use a name without its unit.
 class Headings {
  public:
-  // Takes the units out of the columns' names. `entry` is the pipeline's, and must outlive this.
-  Headings(Value& table, const Node& entry);
+  // Takes the units out of the columns' names, or else from the account. `entry` is the pipeline's,
+  // and must outlive this.
+  Headings(Value& table, const Node& entry, Account& account);
   // Converts units, and adds the standard names beside the file's own.
   void standardise(Value& table, Account& account) const;
 

@@ -26,6 +26,8 @@ Options read_options(const Node& entry);
 struct Account {
   std::vector<std::string> facts;  // for `geoplumb check`
   std::vector<std::string> warnings;
+  // Of each column, if the format keeps units apart from names.
+  std::vector<std::string> column_units = {};
 };
 
 }  // namespace geoplumb::tables

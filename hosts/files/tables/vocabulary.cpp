@@ -120,6 +120,17 @@ std::map<std::string, std::string> list_standard_names() {
   return names;
 }
 
+// "km/s" for "km s-1", and "g/cm3" for "g cm-3", as the CF conventions write them.
+std::string as_quotient(std::string_view spelling) {
+  std::string text(spelling);
+  const std::size_t space = text.find(' '), minus = text.rfind('-');
+  if (space == text.npos || minus == text.npos || minus < space || minus + 2 != text.size())
+    return text;
+  text[space] = '/';
+  if (text.back() == '1') text.pop_back();
+  return text;
+}
+
 // Not an index, as in velocity[12,3] or hypocentre['54'].
 bool may_be_unit(std::string_view text) {
   return !text.empty() && text[0] != '\'' &&
@@ -138,9 +149,9 @@ const Unit* find_unit(std::string_view spelling) {
     }
     return all;
   }();
-  // "ms-1" and "m s-1" are left unknown, and "m s" is no millisecond.
+  // "ms-1" is left unknown, and "m s" is no millisecond.
   if (folded(spelling) == "ms" && spelling.find(' ') != std::string_view::npos) return nullptr;
-  std::string key = folded(spelling);
+  std::string key = folded(as_quotient(spelling));
   for (const char* micro : {"\u00B5", "\u03BC", "\u039C"}) boost::replace_all(key, micro, "u");
   boost::replace_all(key, "\u00B2", "2");
   boost::replace_all(key, "\u00B3", "3");
