@@ -70,7 +70,13 @@ std::string describe_content(const Value& value) {
   return fmt::format("table of {} rows: {}", value.size(), boost::join(value.part_names(), ", "));
 }
 
-void read_entry(const Node& entry, const HeldFiles& held, Data& data) {
+PositionUnits units_of_positions(const Value& table, const tables::Headings& headings) {
+  const Value* vertical = table.part(table.part("z") ? "z" : "elevation");
+  return {headings.metres_in_unit(table.part("x")), headings.metres_in_unit(table.part("y")),
+          headings.metres_in_unit(vertical)};
+}
+
+void read_entry(const Node& entry, const HeldFiles& held, UnitsByEntry& units, Data& data) {
   if (!entry.is_object() && !entry.is_text()) {
     entry.refuse_type(R"(a path, {"file": ...} or {"table": ...})");
   }
@@ -104,7 +110,10 @@ void read_entry(const Node& entry, const HeldFiles& held, Data& data) {
   std::optional<tables::Headings> headings;
   if (has_headings && value.kind == Value::Kind::table) headings.emplace(value, options, account);
   if (columns && !(columns->is_list() && value.origin.lines)) rename_columns(value, *columns);
-  if (headings) headings->standardise(value, account);
+  if (headings) {
+    headings->standardise(value, account);
+    units[entry.key()] = units_of_positions(value, *headings);
+  }
   data.warnings.insert(data.warnings.end(), account.warnings.begin(), account.warnings.end());
   if (const Node* factors = options.find("scale")) scale(value, *factors);
   if (const Node* ranges = options.find("keep")) keep_rows(value, *ranges);
@@ -118,10 +127,11 @@ void read_entry(const Node& entry, const HeldFiles& held, Data& data) {
 
 Data read_data(const Node& section, const HeldFiles& held) {
   Data data;
+  UnitsByEntry units;
   for (const Node& entry : section.members()) {
-    if (!is_inline_table(entry)) read_entry(entry, held, data);
+    if (!is_inline_table(entry)) read_entry(entry, held, units, data);
   }
-  join_catalogues(section, data);
+  join_catalogues(section, units, data);
   return data;
 }
 

@@ -283,6 +283,44 @@ def test_options_choose_picks_and_units(geoplumb, options, column, expected):
     assert found[column] == pytest.approx(expected)
 
 
+LOCAL_STATIONS = "station,x (km),y_km,elevation (m)\nAAA,1,2,300\nBBB,4,6,0\nCCC,9,9,0\nDDD,9,8,0\n"
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("m", 1), ("km", 1000)])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"units": "standard"},
+        {"units": "keep"},
+        {"units": ["km"]},
+        {"units": ["ft"]},
+        {"units": "keep", "scale": {"x": 1000, "y": 1000}},
+    ],
+    ids=["standard", "keep", "km", "ft", "scaled"],
+)
+def test_positions_come_to_the_length_unit_from_any_other(geoplumb, options, unit, metres):
+    geoplumb.write(pick_table(), "picks")
+    stations = {"file": geoplumb.write(LOCAL_STATIONS, "stations")} | options
+    choices = {"events": 1, "length_unit": unit, "max_distance": 6000 / metres}
+    found = geoplumb.evaluate(reading(stations=stations, origin=None, **choices))["derived"]
+    expected = np.array([[1000, 4000], [2000, 6000], [-300, 0]]) / metres
+    assert np.array([found[axis] for axis in "xyz"]) == pytest.approx(expected)
+
+
+def test_elevations_in_km_beside_degrees_come_to_the_unit_of_the_map(geoplumb):
+    geoplumb.write(pick_table(), "picks")
+    stations = geoplumb.write(STATION_TABLE.replace("elevation", "elevation (m)"), "stations")
+    found = geoplumb.evaluate(reading(stations={"file": stations, "units": ["km"]}))["derived"]
+    assert_is_the_catalogue(found, "")
+
+
+def test_local_positions_stay_in_km_if_nothing_asks_for_another_unit(geoplumb):
+    geoplumb.write(pick_table(), "picks")
+    stations = {"file": geoplumb.write(LOCAL_STATIONS, "stations"), "units": ["km"]}
+    found = geoplumb.evaluate(reading(stations=stations, origin=None, events=1))["derived"]
+    assert found["x"] == [1, 4, 9, 9]
+
+
 NONLINLOC = "AAA ? ? ? P ? 20240229 0607 14.375 GAU 0.05 -1 -1 -1\n"
 HYPODD = "# 2024 2 29 6 7 8.25 -17 180 9 2 0 0 0 7\nAAA 6.125 1 P\n"
 QUAKEML = "<quakeml>\n<eventParameters><event>\n{}</event></eventParameters></quakeml>"

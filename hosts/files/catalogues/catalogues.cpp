@@ -35,9 +35,10 @@ bool holds_picks(const Node& entry, const DataFile& file, const Value& table) {
 
 class Catalogue {
  public:
-  Catalogue(const Node& entry, DataFile& file, Data& data)
+  Catalogue(const Node& entry, DataFile& file, const UnitsByEntry& units, Data& data)
       : options(entry),
-        selection(data.values.at(file.name), station_table(data), options, data.warnings),
+        selection(data.values.at(file.name), station_table(data), position_units(file, units),
+                  options, data.warnings),
         file_(file),
         warnings_(data.warnings) {
     find_clock_zeros();
@@ -95,6 +96,12 @@ class Catalogue {
         reference.starts_with('@') ? data.values.find(reference.substr(1)) : data.values.end();
     if (found == data.values.end()) options.stations->refuse_type("a file of stations");
     return &found->second;
+  }
+
+  PositionUnits position_units(const DataFile& file, const UnitsByEntry& units) const {
+    const std::string source = options.stations ? options.stations->text() : "@" + file.name;
+    const auto found = source.starts_with('@') ? units.find(source.substr(1)) : units.end();
+    return found == units.end() ? PositionUnits() : found->second;
   }
 
   void find_clock_zeros() {
@@ -294,7 +301,7 @@ void share_clocks(std::list<Catalogue>& catalogues) {
 
 }  // namespace
 
-void join_catalogues(const Node& section, Data& data) {
+void join_catalogues(const Node& section, const UnitsByEntry& units, Data& data) {
   // A list, since a catalogue's parts refer to each other.
   std::list<Catalogue> catalogues;
   for (DataFile& file : data.files) {
@@ -307,7 +314,7 @@ void join_catalogues(const Node& section, Data& data) {
           "this has the options of picks, but the file is no table of picks.\nFor text "
           "without a header, name its columns with \"columns\".");
     }
-    catalogues.emplace_back(entry, file, data);
+    catalogues.emplace_back(entry, file, units, data);
   }
   share_clocks(catalogues);
   const std::optional<Geographic> origin = shared_map_origin(catalogues);

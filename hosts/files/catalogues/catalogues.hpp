@@ -2,14 +2,17 @@
 // x, y, z, and time in seconds on a small clock.
 #pragma once
 
+#include "hosts/files/catalogues/options.hpp"
 #include "hosts/files/data.hpp"
 
 namespace geoplumb {
 
+using UnitsByEntry = std::map<std::string, PositionUnits>;
+
 // For each entry of the section that holds picks, once all are read and their columns have their
 // standard names. Catalogues share one map, and one clock for an event that several have, since
-// their models may share a hypocentre.
-void join_catalogues(const Node& section, Data& data);
+// their models may share a hypocentre. An entry that `units` lacks is in metres.
+void join_catalogues(const Node& section, const UnitsByEntry& units, Data& data);
 
 // Writes the map's "origin" into those entries, and marks them with "holds": "picks", so that
 // whoever reads one of them again can read all.

@@ -122,6 +122,7 @@ CatalogueOptions::CatalogueOptions(const Node& entry)
       events(stated_option(entry, "events")),
       origin_option(stated_option(entry, "origin")),
       clock_option(stated_option(entry, "clock")),
+      length_option(stated_option(entry, "length_unit")),
       sigma(positive_option(entry, "sigma")),
       max_distance(positive_option(entry, "max_distance")) {
   if (origin_option) origin = read_map_origin(*origin_option);
@@ -130,9 +131,9 @@ CatalogueOptions::CatalogueOptions(const Node& entry)
     date_order =
         chosen_word(*option, {"dmy", "mdy"}) == 0 ? DateOrder::day_first : DateOrder::month_first;
   }
-  if (const Node* option = stated_option(entry, "length_unit")) {
-    metres_in_unit = chosen_word(*option, {"m", "km"}) == 0 ? 1 : 1000;
-    length_unit = option->text();
+  if (length_option) {
+    metres_in_unit = chosen_word(*length_option, {"m", "km"}) == 0 ? 1 : 1000;
+    length_unit = length_option->text();
   }
   if (!clock_option) return;
   if (const std::optional<Instant> zero = parse_instant(clock_option->text())) {

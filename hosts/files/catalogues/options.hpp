@@ -20,6 +20,11 @@ bool has_catalogue_options(const Node& entry);
 // These keys of a data entry, and those that only catalogues have.
 std::vector<std::string> with_catalogue_keys(std::vector<std::string> keys);
 
+// The metres in the unit of each of a table's coordinates.
+struct PositionUnits {
+  double x = 1, y = 1, z = 1;
+};
+
 struct CatalogueOptions {
   enum class Clock { unstated, first_pick, origin, instant };
 
@@ -27,7 +32,7 @@ struct CatalogueOptions {
   explicit CatalogueOptions(const Node& entry);
 
   // Each is null if it is left out.
-  const Node *stations, *events, *origin_option, *clock_option;
+  const Node *stations, *events, *origin_option, *clock_option, *length_option;
   std::optional<Geographic> origin;
   Clock clock = Clock::unstated;
   Instant clock_zero;

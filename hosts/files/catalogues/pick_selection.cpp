@@ -49,11 +49,12 @@ std::string list_some(const std::vector<std::string>& names) {
 }
 
 PickSelection::PickSelection(const Value& picks_table, const Value* station_table,
-                             const CatalogueOptions& options, std::vector<std::string>& warnings)
+                             PositionUnits units, const CatalogueOptions& options,
+                             std::vector<std::string>& warnings)
     : table(picks_table),
       stations(station_table),
       times(table, options),
-      positions(stations ? *stations : table, options.origin.has_value()),
+      positions(stations ? *stations : table, units, options),
       options_(options),
       warnings_(warnings) {
   list_picks();

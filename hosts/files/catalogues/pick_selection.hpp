@@ -18,8 +18,9 @@ struct Pick {
 
 class PickSelection {
  public:
-  // `stations` may be null. The arguments must outlive this.
-  PickSelection(const Value& picks_table, const Value* station_table,
+  // `stations` may be null. `units` are of the table with the positions. The other arguments must
+  // outlive this.
+  PickSelection(const Value& picks_table, const Value* station_table, PositionUnits units,
                 const CatalogueOptions& options, std::vector<std::string>& warnings);
 
   const Value& table;

@@ -41,13 +41,15 @@ double read_station_angle(const Value& column, Index row, AngleKind kind) {
 
 }  // namespace
 
-StationPositions::StationPositions(const Value& table, bool prefer_degrees)
+StationPositions::StationPositions(const Value& table, PositionUnits units,
+                                   const CatalogueOptions& options)
     : latitude_(table.part("latitude")),
       longitude_(table.part("longitude")),
       x_(table.part("x")),
       y_(table.part("y")),
       z_(table.part("z")) {
-  if (!longitude_ || (x_ && !prefer_degrees)) latitude_ = nullptr;
+  if (!longitude_ || (x_ && !options.origin)) latitude_ = nullptr;
+  if (in_degrees() || options.origin || options.length_option) units_ = units;
 }
 
 Geographic StationPositions::degrees(Index row) const {
@@ -60,10 +62,10 @@ MapPosition StationPositions::local(Index row) const {
     if (column && std::isnan(number_in(column, row)))
       refuse_cell(*column, row, "is no position.\nFill it in, or remove the row.");
   }
-  return {number_in(x_, row), y_ ? number_in(y_, row) : 0};
+  return {number_in(x_, row) * units_.x, y_ ? number_in(y_, row) * units_.y : 0};
 }
 
-double StationPositions::z(Index row) const { return number_in(z_, row); }
+double StationPositions::z(Index row) const { return number_in(z_, row) * units_.z; }
 
 double StationPositions::distance(Index one, Index other) const {
   if (in_degrees()) return geodesic_distance(degrees(one), degrees(other));

@@ -5,6 +5,7 @@
 
 #include "core/values/value.hpp"
 #include "hosts/files/catalogues/instant.hpp"
+#include "hosts/files/catalogues/options.hpp"
 #include "hosts/files/catalogues/projection.hpp"
 
 namespace geoplumb {
@@ -13,8 +14,9 @@ namespace geoplumb {
 // station without picks does no harm. The table must outlive this.
 class StationPositions {
  public:
-  // Of a table with both degrees and x, the degrees are used if `prefer_degrees`.
-  StationPositions(const Value& table, bool prefer_degrees);
+  // Of a table with both degrees and x, the degrees are used if the options have an origin.
+  // Lengths come out in metres, unless neither a map nor "length_unit" fixes a unit.
+  StationPositions(const Value& table, PositionUnits units, const CatalogueOptions& options);
 
   bool exist() const { return in_degrees() || x_; }
   bool in_degrees() const { return latitude_ != nullptr; }
@@ -23,13 +25,14 @@ class StationPositions {
   MapPosition local(Index row) const;
   // Depth; NaN if the row has none.
   double z(Index row) const;
-  // Along the ground: in metres from degrees, and otherwise in the table's unit.
+  // Along the ground.
   double distance(Index one, Index other) const;
   // To within what lists of one station in degrees usually differ by.
   bool coincide(Index one, Index other) const;
 
  private:
   const Value *latitude_, *longitude_, *x_, *y_, *z_;
+  PositionUnits units_;
 };
 
 // As in "AK.RC01", if the row has a network.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <boost/algorithm/string/case_conv.hpp>
 #include <boost/algorithm/string/predicate.hpp>
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -192,7 +193,7 @@ Headings::Headings(Value& table, const Node& entry, Account& account)
   }
 }
 
-void Headings::convert_units(Value& table, Account& account) const {
+void Headings::convert_units(Value& table, Account& account) {
   const UnitChoice choice(entry_.find("units"));
   std::vector<std::string> changes, kept;
   std::set<Quantity> changed;
@@ -204,7 +205,12 @@ void Headings::convert_units(Value& table, Account& account) const {
     const Unit target = unit ? choice.target(*unit) : Unit{"", Quantity::other};
     const double over = unit ? unit->numerator * target.denominator : 1;
     const double under = unit ? unit->denominator * target.numerator : 1;
+    const auto note_length = [&] {
+      if (target.quantity != Quantity::length) return;
+      metres_[column.numbers.get()] = target.numerator / target.denominator;
+    };
     if (over == under) {
+      note_length();
       kept.push_back(fmt::format("{} in {}", column.name, units_[k]));
       const std::string standard = standard_name(column.name);
       const bool matters =
@@ -222,6 +228,7 @@ void Headings::convert_units(Value& table, Account& account) const {
     Numbers numbers = *column.numbers;
     for (double& number : numbers) number = number * over / under;
     column.numbers = std::make_shared<const Numbers>(std::move(numbers));
+    note_length();
   }
   if (!kept.empty()) account.facts.push_back(fmt::format("as they are: {}", fmt::join(kept, ", ")));
   if (changes.empty()) return;
@@ -243,7 +250,7 @@ void Headings::convert_units(Value& table, Account& account) const {
                   table.origin.file, fmt::join(changes, ", "), bare));
 }
 
-void Headings::standardise(Value& table, Account& account) const {
+void Headings::standardise(Value& table, Account& account) {
   convert_units(table, account);
   add_standard_names(table, account);
   const Node* factors = entry_.find("scale");
@@ -258,7 +265,13 @@ void Headings::standardise(Value& table, Account& account) const {
           fmt::format("this column is scaled as \"{}\" too.\nLeave one out.", other->name));
     }
     scaled.push_back(column);
+    if (std::abs(factor.number()) != 1) metres_.erase(column->numbers.get());
   }
+}
+
+double Headings::metres_in_unit(const Value* column) const {
+  const auto found = column ? metres_.find(column->numbers.get()) : metres_.end();
+  return found == metres_.end() ? 1 : found->second;
 }
 
 bool is_same_column(const Value& one, const Value& other) {

@@ -1,6 +1,8 @@
 // Gives a table's columns the names and units that plugins take, whichever format it came from.
 #pragma once
 
+#include <map>
+
 #include "hosts/files/tables/options.hpp"
 #include "hosts/files/tables/vocabulary.hpp"
 
@@ -13,13 +15,17 @@ class Headings {
   // and must outlive this.
   Headings(Value& table, const Node& entry, Account& account);
   // Converts units, and adds the standard names beside the file's own.
-  void standardise(Value& table, Account& account) const;
+  void standardise(Value& table, Account& account);
+  // The metres in the unit that `standardise` left a column in; ask before "scale" is applied.
+  // It is 1 for a column that is null, has no unit of length, or is resized by "scale".
+  double metres_in_unit(const Value* column) const;
 
  private:
-  void convert_units(Value& table, Account& account) const;
+  void convert_units(Value& table, Account& account);
 
   const Node& entry_;
-  std::vector<std::string> units_;  // of each column
+  std::vector<std::string> units_;           // of each column
+  std::map<const Numbers*, double> metres_;  // by the numbers, which a column's names share
 };
 
 // Whether two parts of a table are one column under two names.
