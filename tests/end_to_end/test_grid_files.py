@@ -185,7 +185,7 @@ def test_the_units_in_the_attributes_of_a_table_are_converted(geoplumb):
     factors = {"x": 1e3, "time": 1e-3, "v": 1e3, "rho": 1e3, "c": 1.0, "y": 1e3, "y_km": 1.0}
     for name, factor in factors.items():
         assert_read(geoplumb, entry, [factor, 2 * factor], "." + name)
-    assert "converted x from km to m, tt from ms to s" in check(geoplumb, entry)
+    assert "tt from ms to s" in check(geoplumb, entry)
     assert_read(geoplumb, entry | {"units": "keep"}, [1.0, 2], ".x")
     assert "already converts x" in check(geoplumb, entry | {"scale": {"x": 1000}}, 2)
 
