@@ -45,8 +45,8 @@ target_include_directories(geoplumb_files SYSTEM PRIVATE ${SEGYIO_INCLUDE_DIR})
 add_subdirectory(installation)
 
 add_library(geoplumb_statistics STATIC
-  statistics/autocovariance.cpp statistics/convergence.cpp statistics/diagnostics.cpp
-  statistics/ranking.cpp statistics/uniformity.cpp)
+  statistics/autocovariance.cpp statistics/convergence.cpp statistics/dependence.cpp
+  statistics/diagnostics.cpp statistics/ranking.cpp statistics/uniformity.cpp)
 target_include_directories(geoplumb_statistics PUBLIC ..)
 target_link_libraries(geoplumb_statistics PRIVATE Boost::headers Eigen3::Eigen)
 
@@ -94,7 +94,7 @@ target_link_libraries(geoplumb_cli
   PRIVATE geoplumb_answers geoplumb_calibration geoplumb_inspection geoplumb_report CLI11::CLI11)
 
 # No time is spent in these, and they compile much faster so.
-foreach(target geoplumb_cli geoplumb_inspection geoplumb_installation)
+foreach(target geoplumb_calibration geoplumb_cli geoplumb_inspection geoplumb_installation)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()
 

@@ -7,6 +7,7 @@
 #include "hosts/calibration/truth_ranks.hpp"
 #include "hosts/runs/layout.hpp"
 #include "hosts/statistics/convergence.hpp"
+#include "hosts/statistics/dependence.hpp"
 
 namespace geoplumb {
 namespace {
@@ -78,17 +79,19 @@ class Sample {
   Convergence look() {
     const Diagnostics diagnostics(draws_.chains(), draws_.draws());
     std::vector<ParameterRange> ranges;
+    TailCounts tails(draws_.chains(), draws_.draws());
     unknowns_.clear();
     for (const Variable& variable : layout_.variables) {
       if (variable.derived) break;
       const std::size_t begin = unknowns_.size(), end = begin + size_of(variable.shape);
       ranges.push_back({begin, end, variable.is_field()});
       while (unknowns_.size() < end) {
-        unknowns_.push_back(diagnostics.estimate(draws_.column(std::ssize(unknowns_))));
+        const Numbers values = draws_.column(std::ssize(unknowns_));
+        tails.add(values, unknowns_.emplace_back(diagnostics.estimate(values)));
       }
     }
     return judge_convergence(unknowns_, ranges, draws_.chains(), draws_.draws(),
-                             layout_.required_ess);
+                             layout_.required_ess, tails.dependence());
   }
 
   const Schedule& schedule_;

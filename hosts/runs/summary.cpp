@@ -24,7 +24,8 @@ Index count_flags(const DrawReader& reader, std::string_view statistic) {
 }  // namespace
 
 // Appends those of the values that follow, up to `end`.
-void Summary::add_estimates(const DrawReader& reader, Threads& threads, Index end) {
+void Summary::add_estimates(const DrawReader& reader, Threads& threads, Index end,
+                            std::span<TailCounts> tails) {
   constexpr double none = std::numeric_limits<double>::quiet_NaN();
   const Index begin = std::ssize(estimates);
   if (begin == end) return;
@@ -47,8 +48,9 @@ void Summary::add_estimates(const DrawReader& reader, Threads& threads, Index en
     threads.run(count, [&] {
       for (Index k = next++; k < count; k = next++) {
         Estimate& e = estimates[first + k];
-        e = diagnostics.estimate(std::span(columns).subspan(k * length, length),
-                                 scratches[Threads::current()]);
+        const std::span<const double> values = std::span(columns).subspan(k * length, length);
+        e = diagnostics.estimate(values, scratches[Threads::current()]);
+        if (!tails.empty()) tails[Threads::current()].add(values, e);
         // These would vouch for draws that need not be from the posterior.
         if (layout.method != Schedule::Method::chain) e.ess_bulk = e.ess_tail = e.r_hat = none;
       }
@@ -71,9 +73,12 @@ Summary::Summary(const DrawReader& reader, Threads& threads)
     unknowns += size_of(variable.shape);
     ranges.push_back({begin, static_cast<std::size_t>(unknowns), variable.is_field()});
   }
-  add_estimates(reader, threads, unknowns);
+  std::vector<TailCounts> tails(threads.count(), {layout.chains, draws});
+  add_estimates(reader, threads, unknowns, tails);
   if (layout.method != Schedule::Method::chain) return;
-  convergence = judge_convergence(estimates, ranges, layout.chains, draws, layout.required_ess);
+  for (const TailCounts& other : std::span(tails).subspan(1)) tails[0].add(other);
+  convergence = judge_convergence(estimates, ranges, layout.chains, draws, layout.required_ess,
+                                  tails[0].dependence());
 }
 
 Summary Summary::of_all(const DrawReader& reader, Threads& threads) {

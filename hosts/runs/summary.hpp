@@ -3,6 +3,7 @@
 
 #include "hosts/runs/draws.hpp"
 #include "hosts/statistics/convergence.hpp"
+#include "hosts/statistics/dependence.hpp"
 
 namespace geoplumb {
 
@@ -32,7 +33,9 @@ struct Summary {
   Index divergences, cut_short;
 
  private:
-  void add_estimates(const DrawReader& reader, Threads& threads, Index end);
+  // `tails` has one for each thread, or none.
+  void add_estimates(const DrawReader& reader, Threads& threads, Index end,
+                     std::span<TailCounts> tails = {});
 
   std::vector<Numbers> last_statistics_;  // for each chain
 };

@@ -32,27 +32,42 @@ class ConvergedChains {
   double halves_, offset_;
 };
 
-bool r_hats_look_converged(std::span<const Estimate> estimates, const Convergence& result,
-                           const ConvergedChains& converged) {
-  const auto count = static_cast<double>(estimates.size());
-  for (const std::size_t i : result.high_r_hats) {
+// Chains that disagree also lower the ESS, which must not become their excuse; hence the floors in
+// both tests.
+bool each_is_plausible(std::span<const Estimate> estimates, const Convergence& result,
+                       const ConvergedChains& converged) {
+  // Each unknown has two chances, since R-hat is the larger of two.
+  const double least_chance = 0.01 / (2 * static_cast<double>(estimates.size()));
+  const auto plausible = [&](double r_hat, double ess) {
+    return !(r_hat > r_hat_limit) ||
+           converged.chance_above(r_hat, std::fmax(ess, result.required_ess)) >= least_chance;
+  };
+  return std::ranges::all_of(result.high_r_hats, [&](std::size_t i) {
     const Estimate& high = estimates[i];
-    const double ess = std::fmax(std::fmin(high.ess_bulk, high.ess_tail), result.required_ess);
-    // Each unknown has two chances, since R-hat is the larger of two.
-    if (badness(high) > largest_excusable(estimates.size()) ||
-        2 * count * converged.chance_above(high.r_hat, ess) < 0.01) {
-      return false;
-    }
-  }
-  // Chains that disagree also lower the ESS, which must not become their excuse; hence the floor.
-  double expected = 0;
+    const double ess = std::fmin(high.ess_bulk, high.ess_tail);
+    return badness(high) <= largest_excusable(estimates.size()) &&
+           plausible(high.r_hat_bulk, ess) &&
+           plausible(high.r_hat, std::fmin(ess, high.ess_folded));
+  });
+}
+
+// Where draws are anticorrelated, the many high folded R-hats would hide a few high ones of the
+// ranks. So those are counted apart too.
+bool number_is_plausible(std::span<const Estimate> estimates, const Convergence& result,
+                         const ConvergedChains& converged, double dependence) {
+  const auto below = [&](double ess) {
+    return 1 - converged.chance_above(r_hat_limit, std::fmax(ess, result.required_ess / 2));
+  };
+  double expected = 0, expected_in_bulk = 0, in_bulk = 0;
   for (const Estimate& estimate : estimates) {
-    const auto below = [&](double ess) {
-      return 1 - converged.chance_above(r_hat_limit, std::fmax(ess, result.required_ess / 2));
-    };
-    expected += 1 - below(estimate.ess_bulk) * below(estimate.ess_folded);
+    const double bulk_is_below = below(estimate.ess_bulk);
+    expected += 1 - bulk_is_below * below(estimate.ess_folded);
+    expected_in_bulk += 1 - bulk_is_below;
+    in_bulk += estimate.r_hat_bulk > r_hat_limit ? 1 : 0;
   }
-  return static_cast<double>(result.high_r_hats.size()) <= expected + 3 * std::sqrt(expected);
+  const auto most = [&](double mean) { return mean + 3 * std::sqrt(dependence * mean); };
+  return static_cast<double>(result.high_r_hats.size()) <= most(expected) &&
+         in_bulk <= most(expected_in_bulk);
 }
 
 }  // namespace
@@ -68,7 +83,7 @@ std::int64_t Convergence::next_look(std::int64_t draws) const {
 
 Convergence judge_convergence(std::span<const Estimate> estimates,
                               std::span<const ParameterRange> parameters, std::int64_t chains,
-                              std::int64_t draws, double required_ess) {
+                              std::int64_t draws, double required_ess, double dependence) {
   Convergence result;
   result.required_ess = required_ess;
   result.least_ess = std::numeric_limits<double>::infinity();
@@ -88,8 +103,10 @@ Convergence judge_convergence(std::span<const Estimate> estimates,
   }
   std::ranges::stable_sort(result.high_r_hats, std::greater(),
                            [&](std::size_t i) { return badness(estimates[i]); });
+  const ConvergedChains converged(chains, draws);
   result.r_hat_passes =
-      result.high_r_hats.empty() || r_hats_look_converged(estimates, result, {chains, draws});
+      result.high_r_hats.empty() || (each_is_plausible(estimates, result, converged) &&
+                                     number_is_plausible(estimates, result, converged, dependence));
   return result;
 }
 

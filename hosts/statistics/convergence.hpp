@@ -29,8 +29,9 @@ struct Convergence {
   std::vector<std::size_t> high_r_hats;
 };
 
+// `dependence` is that of dependence.hpp.
 Convergence judge_convergence(std::span<const Estimate> estimates,
                               std::span<const ParameterRange> parameters, std::int64_t chains,
-                              std::int64_t draws, double required_ess);
+                              std::int64_t draws, double required_ess, double dependence = 1);
 
 }  // namespace geoplumb

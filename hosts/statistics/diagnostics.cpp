@@ -168,7 +168,7 @@ void Diagnostics::estimate_two_valued(std::span<const double> values, double low
   if (half_ < 2) return;
   const Mixing own = mixing_of(split(values, scratch.series, std::identity()), half_);
   result.ess_bulk = own.effective_size;
-  result.r_hat = own.r_hat;
+  result.r_hat = result.r_hat_bulk = own.r_hat;
   result.mcse_mean = result.sd / std::sqrt(result.ess_bulk);
   if (result.q50 - low != high - result.q50) result.ess_folded = result.ess_bulk;
   if (result.q95 < high) result.ess_tail = result.ess_bulk;
@@ -210,6 +210,7 @@ Estimate Diagnostics::estimate(std::span<const double> values, Scratch& scratch)
   }
   const Mixing bulk = mixing_of(normal_scores(order, scratch.series), half_);
   result.ess_bulk = bulk.effective_size;
+  result.r_hat_bulk = bulk.r_hat;
   scratch.folded = fold(order, result.q50, std::move(scratch.folded));
   const Mixing folded = mixing_of(normal_scores(scratch.folded, scratch.series), half_);
   result.ess_folded = folded.effective_size;

@@ -13,6 +13,7 @@ struct Estimate {
   double mean, sd, q05, q50, q95, mcse_mean, ess_bulk, ess_tail, r_hat;
   // Of the distances from the median, whose R-hat is one of the two that `r_hat` is the larger of.
   double ess_folded = std::numeric_limits<double>::quiet_NaN();
+  double r_hat_bulk = std::numeric_limits<double>::quiet_NaN();  // the other of the two
   // One draw that is not finite leaves every figure undefined.
   std::int64_t draws_not_finite = 0;
 };

@@ -7,6 +7,7 @@
 #include "hosts/files/disk.hpp"
 #include "hosts/statistics/autocovariance.hpp"
 #include "hosts/statistics/convergence.hpp"
+#include "hosts/statistics/dependence.hpp"
 #include "tests/support/catch.hpp"
 
 namespace geoplumb {
@@ -128,6 +129,65 @@ TEST_CASE("among thousands of nodes, chance is not taken for disagreement, nor t
   CHECK(!one_stuck.converged());
   CHECK(one_stuck.high_r_hats[0] == 0);
   CHECK(!judge(nodes / 3, 0.25).converged());
+}
+
+// A field of patches, whose nodes are copies of one another. Its draws are anticorrelated, as those
+// of NUTS are. `change(patch, x)` alters the first chain.
+struct PatchedField {
+  static constexpr Index draws = 250, patches = 60, copies = 40;
+
+  template <class Change>
+  PatchedField(std::uint64_t seed, Change&& change) {
+    const Diagnostics diagnostics(4, draws);
+    for (Index patch = 0; patch < patches; ++patch) {
+      std::vector<double> series = autoregression(draws, -0.6, seed * patches + patch);
+      for (Index i = 0; i < draws; ++i) series[i] = change(patch, series[i]);
+      estimates.insert(estimates.end(), copies, diagnostics.estimate(series));
+      for (Index copy = 0; copy < copies; ++copy) tails.add(series, estimates.back());
+    }
+  }
+  bool converged() const {
+    return judge_convergence(estimates, std::array{ParameterRange{0, estimates.size(), true}}, 4,
+                             draws, 400, tails.dependence())
+        .converged();
+  }
+
+  std::vector<Estimate> estimates;
+  TailCounts tails{4, draws};
+};
+
+TEST_CASE("nodes that vary together are not taken for so many separate disagreements", "[hosts]") {
+  const auto passes = [](auto&& change) {
+    int count = 0;
+    for (std::uint64_t seed = 0; seed < 20; ++seed) count += PatchedField(seed, change).converged();
+    return count;
+  };
+  // At a false alarm rate of 2 %, more than two in twenty have a chance under 1 %.
+  CHECK(passes([](Index, double x) { return x; }) >= 18);
+  CHECK(passes([](Index patch, double x) { return patch < 20 ? x + 0.4 : x; }) == 0);
+  CHECK(passes([](Index patch, double x) { return patch < 1 ? x + 0.8 : x; }) == 0);
+  CHECK(passes([](Index patch, double x) { return patch < 20 ? x * 0.4 : x; }) == 0);
+}
+
+TEST_CASE("dependence counts the copies of an unknown, and ignores chains that sit apart",
+          "[hosts]") {
+  constexpr Index draws = 1000, sources = 50;
+  const Diagnostics diagnostics(4, draws);
+  const auto dependence = [&](Index copies, double shift) {
+    TailCounts tails(4, draws), others(4, draws);
+    for (Index source = 0; source < sources; ++source) {
+      std::vector<double> series = autoregression(draws, 0, source);
+      for (Index i = 0; i < draws; ++i) series[i] += shift;
+      const Estimate estimate = diagnostics.estimate(series);
+      for (Index copy = 0; copy < copies; ++copy) (copy % 2 ? tails : others).add(series, estimate);
+    }
+    tails.add(others);
+    return tails.dependence();
+  };
+  // A variance from 4000 successive differences has a relative error of sqrt(3 / 4000).
+  CHECK(dependence(30, 0) == Approx(30).epsilon(0.11));
+  CHECK(dependence(1, 0) < 1.11);
+  CHECK(dependence(1, 5) < 1.11);
 }
 
 }  // namespace
