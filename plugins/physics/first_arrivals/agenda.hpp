@@ -20,8 +20,9 @@ class Agenda {
   void mark_all();
   void mark_around(Index tile);
 
-  // Goes on until no tile is marked. sides(first slot) gives the sides that matter in a tile;
-  // visit(first slot, direction) returns whether it changed anything.
+  // Goes on until no tile is marked. sides(first slot, wanted) gives the sides that matter in a
+  // tile, but may stop once it has all the wanted ones. visit(first slot, direction) returns
+  // whether it changed anything.
   template <class FindSides, class Visit>
   void settle(Flow flow, FindSides&& sides, Visit&& visit) {
     const Index axes = lattice_.grid.dimensions;
@@ -47,7 +48,7 @@ class Agenda {
   struct Entry {
     unsigned due = 0;  // a bit for each direction
     Sides sides = 0;
-    bool stale = true;  // `sides` is out of date
+    bool stale = true;  // `sides` is out of date, or incomplete
   };
   // One slab's tiles. The heading is the direction in which they are taken.
   struct Sweep {
@@ -59,13 +60,19 @@ class Agenda {
   bool run(const Sweep& sweep, FindSides& sides, Visit& visit) {
     const Index direction =
         sweep.heading ^ (sweep.flow == Flow::upwind ? lattice_.directions() - 1 : 0);
+    Sides wanted = 0;
+    for (Index axis = 0; axis < lattice_.grid.dimensions; ++axis)
+      wanted |= side_bit(axis, direction >> axis & 1);
     bool changed = false;
     for (const Index offset : slab_orders_[sweep.axis][sweep.heading]) {
       const Index tile = sweep.slab * lattice_.tile_strides[sweep.axis] + offset;
       const Index slot = lattice_.tiles[tile].first_slot;
       Entry& entry = entries_[tile];
       if ((entry.due >> direction & 1) == 0) continue;
-      if (std::exchange(entry.stale, false)) entry.sides = sides(slot);
+      if (entry.stale) {
+        entry.sides = sides(slot, wanted);
+        entry.stale = (entry.sides & wanted) == wanted;
+      }
       if (!take(entry, direction) || !visit(slot, direction)) continue;
       spread(tile, direction, sweep.flow);
       changed = true;

@@ -89,6 +89,19 @@ HWY_FLATTEN void find_weights(const Scheme& scheme, const double* times, double*
   }
 }
 
+// Calls body(index in a lane array) for each vector of a tile, in the order of memory.
+template <int Axes, class Body>
+HWY_INLINE void scan_tile(const Lattice& lattice, Index first_slot, Body&& body) {
+  constexpr Index side = tile_side(Axes);
+  for (Index x = 0; x < side; ++x) {
+    for (Index y = 0; y < (Axes == 3 ? side : 1); ++y) {
+      const Index first = (first_slot + x * lattice.strides[0] + y * lattice.strides[1]) * lanes;
+#pragma GCC unroll 8
+      for (Index i = 0; i < side * lanes; i += lane_count()) body(first + i);
+    }
+  }
+}
+
 template <int Axes>
 HWY_FLATTEN Sides sides_in_use(const Lattice& lattice, Index first_slot, const double* weights,
                                const double* values, double negligible) {

@@ -94,7 +94,9 @@ void Solver::solve(const Batch& batch, double* times) {
     for_each_start([&](Index tile, Index) { agenda_.mark_around(tile); });
     agenda_.settle(
         Agenda::Flow::downwind,
-        [&](Index slot) { return sweeps_.earlier_sides(scheme, slot, lane, times); },
+        [&](Index slot, Sides wanted) {
+          return sweeps_.earlier_sides(scheme, slot, lane, wanted, times);
+        },
         [&](Index slot, Index direction) {
           return sweeps_.relax_2d(scheme, slot, lane, direction, times);
         });
@@ -117,7 +119,7 @@ void Solver::pull_back(const Batch& batch, const double* times, double scale,
   const double negligible = 1e-13 * scale;
   agenda_.settle(
       Agenda::Flow::upwind,
-      [&](Index slot) {
+      [&](Index slot, Sides) {
         return linearised_.sides_in_use(lattice_, slot, weights_.data(), pending, negligible);
       },
       [&](Index slot, Index direction) {
@@ -144,7 +146,7 @@ const double* Solver::push_forward(const Batch& batch, const double* times,
   write_seeds(batch, slowness_derivative_, tangents);
   agenda_.settle(
       Agenda::Flow::downwind,
-      [&](Index slot) {
+      [&](Index slot, Sides) {
         return linearised_.sides_in_use(lattice_, slot, weights_.data(), weights_.data(), 0);
       },
       [&](Index slot, Index direction) {

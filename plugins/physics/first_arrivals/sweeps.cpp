@@ -170,11 +170,12 @@ HWY_FLATTEN bool relax_3d(const Scheme& scheme, Index first_slot, Index lane, In
   return true;
 }
 
-HWY_FLATTEN Sides earlier_sides(const Scheme& scheme, Index first_slot, Index lane,
+HWY_FLATTEN Sides earlier_sides(const Scheme& scheme, Index first_slot, Index lane, Sides wanted,
                                 const double* times) {
   const Index stride = scheme.lattice.strides[0] * lanes, steps[]{-stride, stride, -lanes, lanes};
   Lanes rises[]{splat(0), splat(0), splat(0), splat(0)};
-  for (Index x = 0; x < tile_side(2); ++x) {
+  const auto scan_line = [&](Index x) HWY_ATTR {
+#pragma GCC unroll 8
     for (Index z = 0; z < tile_side(2); ++z) {
       const Index i = (first_slot + z) * lanes + x * stride + lane;
       const Lanes time =
@@ -183,10 +184,19 @@ HWY_FLATTEN Sides earlier_sides(const Scheme& scheme, Index first_slot, Index la
       for (int side = 0; side < 4; ++side)
         rises[side] = hn::Max(rises[side], hn::Sub(time, load(times + i + steps[side])));
     }
-  }
-  Sides sides = 0;
-  for (int side = 0; side < 4; ++side) sides |= any_positive(rises[side]) ? 1U << side : 0;
-  return sides;
+  };
+  const auto found = [&]() HWY_ATTR {
+    Sides sides = 0;
+#pragma GCC unroll 4
+    for (int side = 0; side < 4; ++side) sides |= any_positive(rises[side]) ? 1U << side : 0;
+    return sides;
+  };
+  // The line at which the sweep enters mostly shows that it is needed.
+  const bool backward = wanted & side_bit(0, true);
+  scan_line(backward ? tile_side(2) - 1 : 0);
+  if (const Sides sides = found(); (sides & wanted) == wanted) return sides;
+  for (Index x = 1; x < tile_side(2); ++x) scan_line(backward ? x - 1 : x);
+  return found();
 }
 
 using hn::Add, hn::Mul, hn::MulAdd;

@@ -27,7 +27,8 @@ struct SweepKernels {
   bool (*relax_3d)(const Scheme& scheme, Index first_slot, Index lane, Index direction,
                    double* times, TileNews& news);
   // In 2D, the sides on which any node of the tile has an earlier neighbour.
-  Sides (*earlier_sides)(const Scheme& scheme, Index first_slot, Index lane, const double* times);
+  Sides (*earlier_sides)(const Scheme& scheme, Index first_slot, Index lane, Sides wanted,
+                         const double* times);
 };
 
 // For this processor.
