@@ -120,4 +120,16 @@ std::string LaggingNodes::describe() const {
           : fmt::format("R-hat {:.3f} and ESS {:.0f}", e.r_hat, std::floor(e.ess_bulk)));
 }
 
+bool worth_waiting_for_nodes(const Summary& summary) {
+  return std::ranges::any_of(summary.layout.variables, [&](const Variable& variable) {
+    if (variable.derived || !variable.is_field() || LaggingNodes(summary, variable).empty())
+      return false;
+    const std::span<const Estimate> nodes = summary.of(variable);
+    const double ample = 2 * summary.convergence.required_ess;
+    return 2 * std::ranges::count_if(nodes,
+                                     [&](const Estimate& e) { return e.ess_bulk >= ample; }) <
+           std::ssize(nodes);
+  });
+}
+
 }  // namespace geoplumb

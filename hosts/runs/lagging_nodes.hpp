@@ -23,4 +23,8 @@ class LaggingNodes {
   std::vector<Index> nodes_;
 };
 
+// Whether some nodes lag although the run has converged, and a few more draws may well cure that.
+// It no longer holds once the median node has twice the ESS that was asked for.
+bool worth_waiting_for_nodes(const Summary& summary);
+
 }  // namespace geoplumb

@@ -10,6 +10,7 @@
 #include "hosts/checks/review.hpp"
 #include "hosts/checks/slips.hpp"
 #include "hosts/runs/doubts.hpp"
+#include "hosts/runs/lagging_nodes.hpp"
 #include "hosts/runs/recovery.hpp"
 
 namespace geoplumb {
@@ -214,9 +215,10 @@ Ending Run::run_step(const RunFolder& folder, const RunOptions& options) {
       const auto draws = static_cast<double>(ensemble().draws());
       least_ess = look.least_ess;
       expected_draws = draws * look.growth_needed();
-      if (look.converged()) {
+      const bool at_limit = ensemble().draws() >= plan.max_draws;
+      if (look.converged() && (at_limit || !worth_waiting_for_nodes(*last_look_))) {
         ending = Ending::until_ess;
-      } else if (ensemble().draws() >= plan.max_draws) {
+      } else if (at_limit) {
         ending = Ending::max_draws;
       } else {
         state_.draws_goal = std::min(look.next_look(ensemble().draws()), plan.max_draws);

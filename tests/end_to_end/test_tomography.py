@@ -19,11 +19,13 @@ def rms_residual(geoplumb, result):
 
 
 def test_a_synthetic_tomography_fits_its_data_and_covers_its_truth(geoplumb, data):
-    geoplumb("run", data.parent / "cases/tomography.json", "--out", "run")
+    printed = geoplumb("run", data.parent / "cases/tomography.json", "--out", "run").stdout
     record, result = geoplumb.record(), arviz.from_netcdf(geoplumb.folder / "run/posterior.nc")
     rows = geoplumb.summary().values()
     assert record["converged"]
-    assert record["sampling_gradients"] <= 30 * np.median([row["ess_bulk"] for row in rows])
+    ess = np.median([row["ess_bulk"] for row in rows])
+    assert record["sampling_gradients"] <= 30 * ess
+    assert "not mixed" not in printed or ess >= 800
     # Chi-squared for each of 544 data has a standard deviation of 0.06.
     assert (rms_residual(geoplumb, result) / 0.15) ** 2 == pytest.approx(1, abs=0.2)
     truths = result.constant_data.velocity.values.ravel()
