@@ -23,8 +23,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-  # GCC 12 sees overlapping copies in std::string where there are none (its bug 105329).
-  add_compile_options(-Wno-restrict)
+  # GCC 12 sees overlapping and oversized copies in std::string where there are none (its bug 105329).
+  add_compile_options(-Wno-restrict -Wno-stringop-overflow)
 endif()
 if(GEOPLUMB_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
@@ -36,16 +36,7 @@ if(GEOPLUMB_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-function(geoplumb_compile_by_folder)
-  foreach(target IN LISTS ARGN)
-    set_target_properties(${target} PROPERTIES UNITY_BUILD ${GEOPLUMB_UNITY} UNITY_BUILD_MODE GROUP)
-    get_target_property(sources ${target} SOURCES)
-    foreach(source IN LISTS sources)
-      cmake_path(GET source PARENT_PATH folder)
-      set_source_files_properties(${source} PROPERTIES UNITY_GROUP "all_${folder}")
-    endforeach()
-  endforeach()
-endfunction()
+include(cmake/compile_time.cmake)
 
 # The command finds its plugins at ../lib/geoplumb/plugins.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
@@ -65,4 +56,10 @@ add_subdirectory(packaging)
 if(GEOPLUMB_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  set(test_plugins tests/test_plugins tests/sdk)
 endif()
+
+geoplumb_precompile(host_headers FOLDERS core hosts
+  LIBRARIES Boost::headers fmt::fmt HEADERS cmake/host_headers.hpp)
+geoplumb_precompile(plugin_headers FOLDERS plugins ${test_plugins}
+  LIBRARIES geoplumb::sdk HEADERS cmake/plugin_headers.hpp)

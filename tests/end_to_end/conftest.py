@@ -4,6 +4,7 @@ import csv
 import importlib
 import json
 import os
+import shutil
 import signal
 import subprocess
 from pathlib import Path
@@ -15,9 +16,13 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("GEOPLUMB_BUILD", ROOT / "build")).resolve()
 SANITIZED = (BUILD / "bin/fuzzer").exists()
 EXAMPLE = ROOT / "examples/earthquakes/pipeline.json"
+# The shell draws a page with under half the work.
+CHROMIUM = shutil.which("chromium-headless-shell") or shutil.which("chromium")
 
 # A job that a script starts in the background ignores Ctrl-C, and so would its children.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# Tests run side by side, so a thread that spins while it waits takes another test's core.
+os.environ["GOMP_SPINCOUNT"] = "2000"
 os.environ["LSAN_OPTIONS"] = f"suppressions={ROOT}/tests/fuzz/leaks.txt:print_suppressions=0"
 
 settings.register_profile(

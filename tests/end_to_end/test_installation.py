@@ -90,7 +90,7 @@ def check_sampler(geoplumb):
         ("forward", "c++", "deb", []),
         ("forward", "c", "tarball", []),
         ("forward", "fortran", "tarball", []),
-        ("prior", "c++", "tarball", []),
+        ("prior", "c++", "tarball", ["-DCMAKE_BUILD_TYPE=None"]),
         ("prior", "c", "deb", ["-DCMAKE_C_COMPILER=clang"]),
         ("sampler", "c++", "tarball", ["-DCMAKE_CXX_COMPILER=clang++"]),
         ("sampler", "c", "deb", []),
@@ -110,7 +110,7 @@ def test_a_template_builds_passes_its_tests_and_is_right(
 def test_a_bundled_plugin_builds_alone_and_the_run_says_which_of_the_two_wins(trees, tmp_path):
     geoplumb = installed(trees["tarball"], tmp_path)
     shutil.copytree(ROOT / "plugins/physics/linear", tmp_path / "linear")
-    build(geoplumb, "linear")
+    build(geoplumb, "linear", "-DCMAKE_BUILD_TYPE=None")
     geoplumb("examples", "levelling")
     warnings = geoplumb("run", "levelling/pipeline.json", "--out", "run").stderr
     assert geoplumb.record()["converged"]

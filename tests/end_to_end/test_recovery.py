@@ -13,9 +13,9 @@ CHAIN = {"chains": 2, "until_ess": 1}
 STEPS = [
     {"plugin": "nuts", "warmup": 250, "draws": 250, **CHAIN},
     {"plugin": "hmc", "warmup": 300, "draws": 300, **CHAIN},
-    {"plugin": "random_walk", "warmup": 300, "draws": 300, **CHAIN},
-    {"plugin": "extended_metropolis", "warmup": 300, "draws": 300, **CHAIN},
-    {"plugin": "parallel_tempering", "warmup": 60, "draws": 60, **CHAIN},
+    {"plugin": "random_walk", "warmup": 300, "draws": 300, "max_draws": 2000, **CHAIN},
+    {"plugin": "extended_metropolis", "warmup": 300, "draws": 300, "max_draws": 2000, **CHAIN},
+    {"plugin": "parallel_tempering", "warmup": 60, "draws": 30, "max_draws": 60, **CHAIN},
     {"plugin": "lbfgs", "chains": 60},
     {"plugin": "newton_cg", "chains": 30},
     {"plugin": "gradient_descent", "chains": 10},

@@ -12,7 +12,7 @@ import xarray
 from playwright.sync_api import sync_playwright
 from scipy import stats
 
-from conftest import BUILD, EXAMPLE, ROOT, gaussian, observe, uniform
+from conftest import BUILD, CHROMIUM, EXAMPLE, ROOT, gaussian, observe, uniform
 
 SHORT = {"plugin": "nuts", "chains": 2, "warmup": 12, "draws": 12, "max_depth": 3}
 
@@ -20,7 +20,7 @@ SHORT = {"plugin": "nuts", "chains": 2, "warmup": 12, "draws": 12, "max_depth": 
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=shutil.which("chromium"))
+        yield driver.chromium.launch(executable_path=CHROMIUM)
 
 
 class Report:

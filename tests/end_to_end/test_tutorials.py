@@ -1,7 +1,6 @@
 """The tutorials run, and the documentation that is made of them and the manual holds together."""
 
 import re
-import shutil
 from html.parser import HTMLParser
 from urllib.parse import unquote, urlsplit
 
@@ -9,7 +8,7 @@ import nbformat
 import pytest
 from playwright.sync_api import sync_playwright
 
-from conftest import BUILD, ROOT
+from conftest import BUILD, CHROMIUM, ROOT
 from documentation import Entry, Site, as_left_on_screen, execute, read_notebook
 
 NOTEBOOKS = sorted((ROOT / "docs/tutorials").glob("*.ipynb"))
@@ -34,7 +33,7 @@ def figures_in_reports(file):
     """How many figures each inline report has drawn in Chromium."""
     faults, requests = [], []
     with sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page = driver.chromium.launch(executable_path=CHROMIUM).new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(file.as_uri())

@@ -24,6 +24,8 @@ PROGRAM = shutil.which("clang-tidy-22") or "clang-tidy"
 OPENMP_HEADER = [
     f"-idirafter{f.parent}" for f in Path("/usr/lib").glob("llvm-*/lib/clang/*/include/omp.h")
 ]
+# The kernels have no code of their own for these instruction sets.
+FEWER_TARGETS = r"\1HWY_AVX2|HWY_SSE4|"
 # File-local names must differ within a group, unless they are in different namespaces.
 GROUPS = {
     "hosts": "hosts/(?!mpi/main)",
@@ -55,7 +57,10 @@ def group_of(unit: Unit, build: Path) -> str:
 
 def read_unit(entry: dict[str, str]) -> Unit:
     words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
-    return Unit(Path(entry["file"]), [word for word in words if re.match("-[DIWif]|-std", word)])
+    flags = [word for word in words if re.match("-[DIWf]|-isystem|-std", word)]
+    return Unit(
+        Path(entry["file"]), [re.sub(r"(DISABLED_TARGETS=\()", FEWER_TARGETS, f) for f in flags]
+    )
 
 
 def join(units: list[Unit], file: Path) -> Unit:
@@ -84,7 +89,7 @@ def main() -> None:
     build = Path(sys.argv[1]).resolve()
     groups: dict[str, list[Unit]] = {name: [] for name in GROUPS}
     for unit in map(read_unit, json.loads((build / "compile_commands.json").read_text())):
-        if "site-packages" not in unit.file.parts:
+        if not re.search("site-packages|cmake_pch|precompiled.cpp", str(unit.file)):
             groups.setdefault(group_of(unit, build), []).append(unit)
     units = [
         join(members, build / "lint" / f"{name}.cpp") if name in GROUPS else members[0]
