@@ -23,8 +23,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-  # GCC 12 sees overlapping and oversized copies in std::string where there are none (its bug 105329).
-  add_compile_options(-Wno-restrict -Wno-stringop-overflow)
+  # GCC 12 sees overlapping copies in std::string where there are none (its bug 105329).
+  add_compile_options(-Wno-restrict)
 endif()
 if(GEOPLUMB_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)

@@ -76,6 +76,9 @@ function(geoplumb_precompile name)
     target_precompile_headers(${group} PRIVATE ${arg_HEADERS})
     foreach(target IN LISTS members_${group})
       target_precompile_headers(${target} REUSE_FROM ${group})
+      # std::string turns these false alarms off with pragmas, which a precompiled header forgets.
+      target_compile_options(${target} PRIVATE
+        "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-array-bounds;-Wno-stringop-overflow;-Wno-stringop-overread>")
     endforeach()
   endforeach()
 endfunction()
