@@ -87,7 +87,7 @@ def run(name: str) -> list[str] | None:
     ) as process:
         for text in process.stdout or []:
             print(text, end="", flush=True)
-            lines.append(text.rstrip())
+            lines.append(text.strip())  # HMCLab prints stray blanks
     return lines if process.returncode == 0 else None
 
 

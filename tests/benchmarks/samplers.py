@@ -84,11 +84,13 @@ def gaussian_target(name: str, covariance: Array) -> Target:
 
 
 def gaussian_targets() -> Iterator[Target]:
-    yield gaussian_target("100 independent, sd 0.01-100", np.diag(np.logspace(-2, 2, 100) ** 2))
+    yield gaussian_target("100 independent, sd 0.01 to 100", np.diag(np.logspace(-2, 2, 100) ** 2))
     lags = np.abs(np.subtract.outer(np.arange(100), np.arange(100)))
     yield gaussian_target("100 in a row, correlation 0.9", 0.9**lags)
     rotation = np.linalg.qr(np.random.default_rng(0).normal(size=(30, 30))).Q
-    yield gaussian_target("30 rotated, sd 0.3-10", rotation * np.logspace(-1, 2, 30) @ rotation.T)
+    yield gaussian_target(
+        "30 rotated, sd 0.3 to 10", rotation * np.logspace(-1, 2, 30) @ rotation.T
+    )
 
 
 def prepare(target: Target, scratch: Path) -> None:
