@@ -91,7 +91,8 @@ add_library(geoplumb_cli STATIC
   cli/results_table.cpp cli/run.cpp cli/schema.cpp cli/signals.cpp cli/summary.cpp)
 target_link_libraries(geoplumb_cli
   PUBLIC geoplumb_runs
-  PRIVATE geoplumb_answers geoplumb_calibration geoplumb_inspection geoplumb_report CLI11::CLI11)
+  PRIVATE geoplumb_answers geoplumb_calibration geoplumb_inspection geoplumb_report CLI11::CLI11
+    ${CMAKE_DL_LIBS})
 
 # No time is spent in these, and they compile much faster so.
 foreach(target geoplumb_calibration geoplumb_cli geoplumb_inspection geoplumb_installation)

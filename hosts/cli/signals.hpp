@@ -5,7 +5,7 @@
 
 namespace geoplumb::cli {
 
-// After a crash inside a plugin, names the plugin and exits with 1.
+// After a crash or a call of exit inside a plugin, names the plugin and exits with 1.
 void explain_crashes();
 
 // From now on the first Ctrl-C, SIGTERM or hang-up only sets the returned flag.

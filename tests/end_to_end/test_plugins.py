@@ -74,6 +74,17 @@ def test_a_plugin_that_fails_is_named(geoplumb, command, fault, cause):
     assert cause in errors
 
 
+def test_threads_of_a_plugin_that_exit_together_fail_the_run_with_one_message(geoplumb):
+    name = using(geoplumb, "faulty", fault="exits_on_own_threads")
+    result = geoplumb("run", name, "--out", "run", status=1)
+    assert result.stderr.count("faulty.so ended the program") == 1
+    assert "STOP: no convergence" in result.stdout
+
+
+def test_a_process_that_a_plugin_starts_may_exit(geoplumb):
+    assert geoplumb.evaluate(using(geoplumb, "faulty", fault="forks"))["outputs"]["m"]["y"][0] == 7
+
+
 @pytest.mark.parametrize("fault", ["throws", "crashes"])
 def test_a_failure_in_mid_run_names_the_model_and_not_the_sampler(geoplumb, fault):
     name = using(geoplumb, "faulty", fault=fault, above=2)

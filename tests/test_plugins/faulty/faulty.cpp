@@ -1,12 +1,37 @@
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include <cmath>
 #include <csignal>
+#include <cstdio>
 #include <cstdlib>
 #include <geoplumb/sdk/forward.hpp>
+#include <latch>
+#include <thread>
 
 namespace {
 using namespace geoplumb::sdk;
+
+void exit_on_own_threads() {
+  constexpr int count = 8;
+  std::puts("STOP: no convergence");
+  std::latch together(count);
+  std::array<std::jthread, count> threads;
+  for (std::jthread& thread : threads) {
+    thread = std::jthread([&] {
+      together.arrive_and_wait();
+      std::exit(0);
+    });
+  }
+}
+
+double status_of_a_child() {
+  const pid_t child = fork();
+  if (child == 0) std::exit(7);
+  int ending = 0;
+  waitpid(child, &ending, 0);
+  return WEXITSTATUS(ending);
+}
 
 class Faulty {
  public:
@@ -31,6 +56,8 @@ class Faulty {
     if (has(call, "crashes")) std::raise(SIGSEGV);
     if (has(call, "aborts")) std::abort();
     if (has(call, "exits")) std::exit(0);
+    if (has(call, "exits_on_own_threads")) exit_on_own_threads();
+    if (has(call, "forks")) call.output(y_)[0] = status_of_a_child();
   }
   void pullback(Pullback& call) const {
     call.cotangent(x_) += call.cotangent(y_) * (has(call, "wrong_gradient") ? 1.01 : 1);
