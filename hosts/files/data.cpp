@@ -70,10 +70,15 @@ std::string describe_content(const Value& value) {
   return fmt::format("table of {} rows: {}", value.size(), boost::join(value.part_names(), ", "));
 }
 
-PositionUnits units_of_positions(const Value& table, const tables::Headings& headings) {
+TableUnits units_left(const Value& table, const tables::Headings& headings) {
   const Value* vertical = table.part(table.part("z") ? "z" : "elevation");
-  return {headings.metres_in_unit(table.part("x")), headings.metres_in_unit(table.part("y")),
-          headings.metres_in_unit(vertical)};
+  TableUnits units;
+  units.positions = {headings.metres_in_unit(table.part("x")),
+                     headings.metres_in_unit(table.part("y")), headings.metres_in_unit(vertical)};
+  for (const char* name : {"sigma", "origin_time", "seconds", "second", "time"}) {
+    if (headings.seconds_in_unit(table.part(name)) != 1) units.time_not_in_seconds = name;
+  }
+  return units;
 }
 
 void read_entry(const Node& entry, const HeldFiles& held, UnitsByEntry& units, Data& data) {
@@ -112,7 +117,7 @@ void read_entry(const Node& entry, const HeldFiles& held, UnitsByEntry& units, D
   if (columns && !(columns->is_list() && value.origin.lines)) rename_columns(value, *columns);
   if (headings) {
     headings->standardise(value, account);
-    units[entry.key()] = units_of_positions(value, *headings);
+    units[entry.key()] = units_left(value, *headings);
   }
   data.warnings.insert(data.warnings.end(), account.warnings.begin(), account.warnings.end());
   if (const Node* factors = options.find("scale")) scale(value, *factors);

@@ -321,6 +321,39 @@ def test_local_positions_stay_in_km_if_nothing_asks_for_another_unit(geoplumb):
     assert found["x"] == [1, 4, 9, 9]
 
 
+IN_MS = "event,station,phase,time (ms)\n1,AAA,P,1500\n1,BBB,P,2250\n"
+SIGMA_IN_S = "event,station,phase,time,sigma (s)\n1,AAA,P,06:07:14.5,0.1\n1,BBB,P,06:07:15,0.1\n"
+
+
+@pytest.mark.parametrize(
+    ("picks", "options", "column"),
+    [
+        (IN_MS, {"units": "keep", "clock": "2024-02-29T00:00:00Z"}, "time"),
+        (IN_MS, {"units": "keep", "sigma": 0.1}, "time"),
+        (SIGMA_IN_S, {"units": ["km", "ms"]}, "sigma"),
+    ],
+)
+def test_times_in_ms_are_never_mixed_with_those_in_s(geoplumb, picks, options, column):
+    geoplumb.write(picks, "picks")
+    stations = geoplumb.write(STATION_TABLE, "stations")
+    name = geoplumb.write(reading(stations=stations, **options))
+    assert f'leaves "{column}" in another unit than s' in geoplumb("check", name, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "times"),
+    [
+        ({"units": "keep"}, [1500, 2250]),
+        ({"units": ["km"], "clock": "first_pick"}, [0, 0.75]),
+        ({"units": "keep", "scale": {"time": 0.001}, "clock": "first_pick"}, [0, 0.75]),
+    ],
+)
+def test_times_in_ms_stay_or_come_to_s(geoplumb, options, times):
+    geoplumb.write(IN_MS, "picks")
+    pipeline = reading(stations=geoplumb.write(STATION_TABLE, "stations"), **options)
+    assert geoplumb.evaluate(pipeline)["derived"]["time"] == pytest.approx(times)
+
+
 NONLINLOC = "AAA ? ? ? P ? 20240229 0607 14.375 GAU 0.05 -1 -1 -1\n"
 HYPODD = "# 2024 2 29 6 7 8.25 -17 180 9 2 0 0 0 7\nAAA 6.125 1 P\n"
 QUAKEML = "<quakeml>\n<eventParameters><event>\n{}</event></eventParameters></quakeml>"

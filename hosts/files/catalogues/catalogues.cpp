@@ -42,6 +42,8 @@ class Catalogue {
         file_(file),
         warnings_(data.warnings) {
     find_clock_zeros();
+    if (const auto found = units.find(file.name); found != units.end())
+      require_seconds(entry, found->second.time_not_in_seconds);
   }
 
   // The result replaces the table that the selection refers to.
@@ -101,7 +103,16 @@ class Catalogue {
   PositionUnits position_units(const DataFile& file, const UnitsByEntry& units) const {
     const std::string source = options.stations ? options.stations->text() : "@" + file.name;
     const auto found = source.starts_with('@') ? units.find(source.substr(1)) : units.end();
-    return found == units.end() ? PositionUnits() : found->second;
+    return found == units.end() ? PositionUnits() : found->second.positions;
+  }
+
+  // Times that stay as they are may be in any unit.
+  void require_seconds(const Node& entry, const std::string& column) const {
+    if (column.empty() || (clock_zeros.empty() && !options.sigma)) return;
+    entry.at("units").refuse(fmt::format(
+        "this leaves \"{}\" in another unit than s, which a catalogue's clock and \"sigma\" "
+        "count in.\nGive \"standard\", or a list without a unit of time, such as [\"km\"].",
+        column));
   }
 
   void find_clock_zeros() {

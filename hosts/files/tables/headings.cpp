@@ -205,12 +205,12 @@ void Headings::convert_units(Value& table, Account& account) {
     const Unit target = unit ? choice.target(*unit) : Unit{"", Quantity::other};
     const double over = unit ? unit->numerator * target.denominator : 1;
     const double under = unit ? unit->denominator * target.numerator : 1;
-    const auto note_length = [&] {
-      if (target.quantity != Quantity::length) return;
-      metres_[column.numbers.get()] = target.numerator / target.denominator;
+    const auto note_size = [&] {
+      if (!unit) return;
+      unit_sizes_[column.numbers.get()] = {target.quantity, target.numerator / target.denominator};
     };
     if (over == under) {
-      note_length();
+      note_size();
       kept.push_back(fmt::format("{} in {}", column.name, units_[k]));
       const std::string standard = standard_name(column.name);
       const bool matters =
@@ -228,7 +228,7 @@ void Headings::convert_units(Value& table, Account& account) {
     Numbers numbers = *column.numbers;
     for (double& number : numbers) number = number * over / under;
     column.numbers = std::make_shared<const Numbers>(std::move(numbers));
-    note_length();
+    note_size();
   }
   if (!kept.empty()) account.facts.push_back(fmt::format("as they are: {}", fmt::join(kept, ", ")));
   if (changes.empty()) return;
@@ -265,13 +265,13 @@ void Headings::standardise(Value& table, Account& account) {
           fmt::format("this column is scaled as \"{}\" too.\nLeave one out.", other->name));
     }
     scaled.push_back(column);
-    if (std::abs(factor.number()) != 1) metres_.erase(column->numbers.get());
+    if (std::abs(factor.number()) != 1) unit_sizes_.erase(column->numbers.get());
   }
 }
 
-double Headings::metres_in_unit(const Value* column) const {
-  const auto found = column ? metres_.find(column->numbers.get()) : metres_.end();
-  return found == metres_.end() ? 1 : found->second;
+double Headings::size_of_unit(const Value* column, Quantity quantity) const {
+  const auto found = column ? unit_sizes_.find(column->numbers.get()) : unit_sizes_.end();
+  return found != unit_sizes_.end() && found->second.first == quantity ? found->second.second : 1;
 }
 
 bool is_same_column(const Value& one, const Value& other) {

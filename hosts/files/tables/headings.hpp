@@ -16,16 +16,21 @@ class Headings {
   Headings(Value& table, const Node& entry, Account& account);
   // Converts units, and adds the standard names beside the file's own.
   void standardise(Value& table, Account& account);
-  // The metres in the unit that `standardise` left a column in; ask before "scale" is applied.
-  // It is 1 for a column that is null, has no unit of length, or is resized by "scale".
-  double metres_in_unit(const Value* column) const;
+  // Of the unit that `standardise` left a column in; ask before "scale" is applied. They are 1 for
+  // a column that is null, has no such unit, or is resized by "scale".
+  double metres_in_unit(const Value* column) const {
+    return size_of_unit(column, Quantity::length);
+  }
+  double seconds_in_unit(const Value* column) const { return size_of_unit(column, Quantity::time); }
 
  private:
   void convert_units(Value& table, Account& account);
+  double size_of_unit(const Value* column, Quantity quantity) const;
 
   const Node& entry_;
-  std::vector<std::string> units_;           // of each column
-  std::map<const Numbers*, double> metres_;  // by the numbers, which a column's names share
+  std::vector<std::string> units_;  // of each column
+  // By the numbers, which a column's names share.
+  std::map<const Numbers*, std::pair<Quantity, double>> unit_sizes_;
 };
 
 // Whether two parts of a table are one column under two names.
