@@ -5,9 +5,7 @@
 #include "core/errors.hpp"
 #include "core/posterior/synthetic.hpp"
 #include "hosts/calibration/truth_ranks.hpp"
-#include "hosts/runs/layout.hpp"
-#include "hosts/statistics/convergence.hpp"
-#include "hosts/statistics/dependence.hpp"
+#include "hosts/runs/summary.hpp"
 
 namespace geoplumb {
 namespace {
@@ -78,20 +76,14 @@ class Sample {
 
   Convergence look() {
     const Diagnostics diagnostics(draws_.chains(), draws_.draws());
-    std::vector<ParameterRange> ranges;
     TailCounts tails(draws_.chains(), draws_.draws());
-    unknowns_.clear();
-    for (const Variable& variable : layout_.variables) {
-      if (variable.derived) break;
-      const std::size_t begin = unknowns_.size(), end = begin + size_of(variable.shape);
-      ranges.push_back({begin, end, variable.is_field()});
-      while (unknowns_.size() < end) {
-        const Numbers values = draws_.column(std::ssize(unknowns_));
-        tails.add(values, unknowns_.emplace_back(diagnostics.estimate(values)));
-      }
+    unknowns_.resize(layout_.unknown_count());
+    for (Index k = 0; k < std::ssize(unknowns_); ++k) {
+      const Numbers values = draws_.column(k);
+      unknowns_[k] = diagnostics.estimate(values);
+      tails.add(values, unknowns_[k]);
     }
-    return judge_convergence(unknowns_, ranges, draws_.chains(), draws_.draws(),
-                             layout_.required_ess, tails.dependence());
+    return judge_chains(layout_, unknowns_, draws_.draws(), tails);
   }
 
   const Schedule& schedule_;

@@ -114,6 +114,13 @@ Index Layout::value_count() const {
   return count;
 }
 
+Index Layout::unknown_count() const {
+  Index count = 0;
+  for (const Variable& variable : variables)
+    count += variable.derived ? 0 : size_of(variable.shape);
+  return count;
+}
+
 Index Layout::statistic_column(std::string_view name) const {
   const Field* field = find_field(statistics, name);
   return field ? field - statistics.data() : -1;

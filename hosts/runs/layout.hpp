@@ -23,6 +23,8 @@ struct Layout {
   Node write() const;
 
   Index value_count() const;
+  // Those of the values that are not derived.
+  Index unknown_count() const;
   Index record_size() const { return std::ssize(statistics) + value_count(); }
   // -1 if the sampler has no such statistic.
   Index statistic_column(std::string_view name) const;

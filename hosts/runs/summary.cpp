@@ -23,6 +23,18 @@ Index count_flags(const DrawReader& reader, std::string_view statistic) {
 
 }  // namespace
 
+Convergence judge_chains(const Layout& layout, std::span<const Estimate> unknowns, Index draws,
+                         const TailCounts& tails) {
+  std::vector<ParameterRange> ranges;
+  for (const Variable& variable : layout.variables) {
+    if (variable.derived) break;
+    const std::size_t begin = ranges.empty() ? 0 : ranges.back().end;
+    ranges.push_back({begin, begin + size_of(variable.shape), variable.is_field()});
+  }
+  return judge_convergence(unknowns, ranges, layout.chains, draws, layout.required_ess,
+                           tails.dependence());
+}
+
 // Appends those of the values that follow, up to `end`.
 void Summary::add_estimates(const DrawReader& reader, Threads& threads, Index end,
                             std::span<TailCounts> tails) {
@@ -66,19 +78,14 @@ Summary::Summary(const DrawReader& reader, Threads& threads)
   for (Index chain = 0; chain < layout.chains; ++chain)
     last_statistics_.push_back(reader.rows(chain, draws - 1, 1, 0, std::ssize(layout.statistics)));
   estimates.reserve(layout.value_count());
-  std::vector<ParameterRange> ranges;
-  for (const Variable& variable : layout.variables) {
-    if (variable.derived) break;
-    const std::size_t begin = unknowns;
-    unknowns += size_of(variable.shape);
-    ranges.push_back({begin, static_cast<std::size_t>(unknowns), variable.is_field()});
-  }
-  std::vector<TailCounts> tails(threads.count(), {layout.chains, draws});
+  unknowns = layout.unknown_count();
+  const bool is_chain = layout.method == Schedule::Method::chain;
+  std::vector<TailCounts> tails;
+  if (is_chain) tails.assign(threads.count(), {layout.chains, draws});
   add_estimates(reader, threads, unknowns, tails);
-  if (layout.method != Schedule::Method::chain) return;
+  if (!is_chain) return;
   for (const TailCounts& other : std::span(tails).subspan(1)) tails[0].add(other);
-  convergence = judge_convergence(estimates, ranges, layout.chains, draws, layout.required_ess,
-                                  tails[0].dependence());
+  convergence = judge_chains(layout, estimates, draws, tails[0]);
 }
 
 Summary Summary::of_all(const DrawReader& reader, Threads& threads) {

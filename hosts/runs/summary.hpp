@@ -7,6 +7,10 @@
 
 namespace geoplumb {
 
+// From the estimates of the layout's unknowns, and their tails, over so many draws of each chain.
+Convergence judge_chains(const Layout& layout, std::span<const Estimate> unknowns, Index draws,
+                         const TailCounts& tails);
+
 struct Summary {
   // Of the parameters alone, which is all that convergence depends on.
   Summary(const DrawReader& reader, Threads& threads);
