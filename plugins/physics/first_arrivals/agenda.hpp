@@ -21,8 +21,8 @@ class Agenda {
   void mark_around(Index tile);
 
   // Goes on until no tile is marked. sides(first slot, wanted) gives the sides that matter in a
-  // tile, but may stop once it has all the wanted ones. visit(first slot, direction) returns
-  // whether it changed anything.
+  // tile; it may stop once it has all the wanted ones, and add perhaps_more_sides. visit(first
+  // slot, direction) returns whether it changed anything.
   template <class FindSides, class Visit>
   void settle(Flow flow, FindSides&& sides, Visit&& visit) {
     const Index axes = lattice_.grid.dimensions;
@@ -71,7 +71,7 @@ class Agenda {
       if ((entry.due >> direction & 1) == 0) continue;
       if (entry.stale) {
         entry.sides = sides(slot, wanted);
-        entry.stale = (entry.sides & wanted) == wanted;
+        entry.stale = entry.sides & perhaps_more_sides;
       }
       if (!take(entry, direction) || !visit(slot, direction)) continue;
       spread(tile, direction, sweep.flow);

@@ -19,6 +19,8 @@ inline constexpr Index lanes = sdk::max_lanes;
 using Sides = unsigned;
 // The neighbour from which a wave comes that runs forward, or backward, along the axis.
 constexpr Sides side_bit(Index axis, bool backward) { return (backward ? 2U : 1U) << 2 * axis; }
+// Marks the result of a search that stopped early.
+inline constexpr Sides perhaps_more_sides = 1U << 6;
 
 // 64 nodes either way.
 constexpr Index tile_side(Index dimensions) { return dimensions == 2 ? 8 : 4; }

@@ -194,7 +194,7 @@ HWY_FLATTEN Sides earlier_sides(const Scheme& scheme, Index first_slot, Index la
   // The line at which the sweep enters mostly shows that it is needed.
   const bool backward = wanted & side_bit(0, true);
   scan_line(backward ? tile_side(2) - 1 : 0);
-  if (const Sides sides = found(); (sides & wanted) == wanted) return sides;
+  if (const Sides sides = found(); (sides & wanted) == wanted) return sides | perhaps_more_sides;
   for (Index x = 1; x < tile_side(2); ++x) scan_line(backward ? x - 1 : x);
   return found();
 }
