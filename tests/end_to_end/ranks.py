@@ -39,7 +39,9 @@ class Ranks(Command):
     def __init__(self, folder, programs):
         super().__init__(folder, "mpirun")
         self.ranks_program = programs / "bin/geoplumb-mpi"
-        self.environment = {"PATH": "/usr/bin:/bin", "HOME": str(folder), **LOCAL}
+        # Jobs that share a TMPDIR can remove the session folder that another is making.
+        own = {"HOME": str(folder), "TMPDIR": str(folder)}
+        self.environment = {"PATH": "/usr/bin:/bin", **own, **LOCAL}
 
     def start(self, count, *words, before=":", **options):
         if os.geteuid() == 0:

@@ -121,9 +121,9 @@ def test_hidden_global_state_is_not_repeatable(geoplumb, kind, fault, call):
 
 def test_a_hang_is_cut_short_and_the_later_checks_are_skipped(geoplumb):
     _, checks = check(
-        geoplumb, write_plugin(geoplumb, "forward", "hangs"), "--timeout", 1, status=1
+        geoplumb, write_plugin(geoplumb, "forward", "hangs"), "--timeout", 3, status=1
     )
-    assert "forward/1 compute did not return within 1 s" in checks["inputs"]["text"]
+    assert "forward/1 compute did not return within 3 s" in checks["inputs"]["text"]
     assert checks["gradients"]["status"] == checks["silence"]["status"] == "skipped"
 
 

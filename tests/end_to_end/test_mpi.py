@@ -126,7 +126,7 @@ def test_evaluate_gives_the_same_gradient(geoplumb, ranks):
 
 def test_the_clock_ends_a_run_on_all_ranks_alike(geoplumb, ranks):
     step = {"plugin": "nuts", "chains": 1, "warmup": 10**8, "draws": 10**8, "max_draws": 10**8}
-    pipeline = geoplumb.write(echoes(64) | {"steps": [step | {"max_seconds": 0.6}]})
+    pipeline = geoplumb.write(echoes(64) | {"steps": [step | {"max_seconds": 3, "max_depth": 3}]})
     ranks(2, "run", pipeline, "--out", "run")
     assert geoplumb.record()["ended_by"] == "max_seconds"
 

@@ -130,6 +130,9 @@ def test_an_exception_reaches_the_user_with_its_traceback(tmp_path, threads, aft
     calls = []
 
     def solver(time, intercept, slope):
+        # Each thread first calls it with ones, in no fixed order with the other's real calls.
+        if slope == 1:
+            return line(time, intercept, slope)
         calls.append(None)
         return line(time, intercept, slope) + (1 // (len(calls) < after) - 1)
 

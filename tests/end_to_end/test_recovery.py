@@ -47,18 +47,23 @@ def test_fifty_kills_at_random_moments_change_no_draw(geoplumb, step):
         assert runs < 100
         name = f"run{runs}"
         record = geoplumb.folder / name / "run.json"
+        patience, evaluations = 0.025, None
         while kills < 50 or not wanted <= phases:
+            assert kills < 2000
             before = stamp(record)
             process = geoplumb.start(*command, name, "--resume", "--checkpoint-seconds", 0.002)
             while stamp(record) == before and process.poll() is None:
                 time.sleep(0.0005)
-            time.sleep(chance.uniform(0, 0.025))
+            time.sleep(chance.uniform(0, patience))
             process.kill()
             errors = process.communicate()[1]
             assert process.returncode in (0, -9), errors
             if geoplumb.record(name)["status"] == "finished":
                 break
             kills += 1
+            # On a slow disk it takes longer to save any progress.
+            previous, evaluations = evaluations, geoplumb.record(name)["evaluations"]
+            patience = 1.3 * patience if evaluations == previous else 0.025
             phases.add("draws" if geoplumb.record(name)["draws"] else "warm-up")
         geoplumb(*command, name, "--resume")
         assert geoplumb.draws(name) == geoplumb.draws("whole")

@@ -11,7 +11,7 @@ import arviz as az
 import numpy as np
 import pytest
 
-from conftest import EXAMPLE, gaussian, observe, uniform
+from conftest import EXAMPLE, Command, gaussian, observe, uniform
 
 QUICK = ["--set", "steps.0.draws=200", "--set", "steps.0.warmup=200"]
 
@@ -145,14 +145,22 @@ def has_draws(file):
     return lambda: file.exists() and file.stat().st_size > 0
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_stopped_run_resumes_to_the_draws_of_an_unbroken_one(geoplumb, stop):
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    """The words of a run of two steps, up to its folder; its draws; and its count of gradients."""
     steps = [
         {"plugin": "nuts", "chains": 2, "warmup": 8000, "draws": 12000},
         {"plugin": "nuts", "chains": 3, "draws": 100, "thin": 2, "until_ess": 40000},
     ]
     command = ["run", EXAMPLE, "--set", "steps=" + json.dumps(steps), "--out"]
-    geoplumb(*command, "whole")
+    geoplumb = Command(tmp_path_factory.mktemp("unbroken"))
+    geoplumb(*command, "run")
+    return command, geoplumb.draws(), geoplumb.record()["gradients"]
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_stopped_run_resumes_to_the_draws_of_an_unbroken_one(geoplumb, unbroken, stop):
+    command, draws, gradients = unbroken
     chains = geoplumb.folder / "run/chains"
     moments = [(chains / "checkpoint").exists]
     moments += [has_draws(chains / f"step-{step}/chain-1.f64") for step in (0, 1)]
@@ -161,9 +169,12 @@ def test_a_stopped_run_resumes_to_the_draws_of_an_unbroken_one(geoplumb, stop):
         wait_for(catches_signals(process), process)
         wait_for(moment, process)
         # As from `timeout`, which signals the process and then its group.
-        for _ in range(2):
+        first = time.monotonic()
+        process.send_signal(stop)
+        time.sleep(0.001)
+        # Much later, it would count as a second Ctrl-C.
+        if time.monotonic() < first + 0.1:
             process.send_signal(stop)
-            time.sleep(0.001)
         _, errors = process.communicate()
         if stop != signal.SIGKILL:
             assert (process.returncode, geoplumb.record()["status"]) == (1, "interrupted")
@@ -171,8 +182,8 @@ def test_a_stopped_run_resumes_to_the_draws_of_an_unbroken_one(geoplumb, stop):
     with (chains / "step-1/chain-0.f64").open("ab") as file:
         file.write(b"half a record")
     geoplumb(*command, "run", "--resume")
-    assert geoplumb.draws() == geoplumb.draws("whole")
-    assert geoplumb.record()["gradients"] == geoplumb.record("whole")["gradients"]
+    assert geoplumb.draws() == draws
+    assert geoplumb.record()["gradients"] == gradients
 
 
 def test_resume_extends_a_run_and_refuses_any_other_change(geoplumb):
@@ -198,7 +209,8 @@ def test_a_going_run_can_be_summarised_but_not_joined(geoplumb):
     endless = ["--set", "steps.0.draws=100000000", "--set", "steps.0.thin=5"]
     process = geoplumb.start("run", EXAMPLE, "--out", "run", *endless, "--threads", 1)
     try:
-        wait_for(has_draws(geoplumb.folder / "run/chains/step-0/chain-3.f64"), process)
+        for chain in range(4):
+            wait_for(has_draws(geoplumb.folder / f"run/chains/step-0/chain-{chain}.f64"), process)
         assert "vp" in geoplumb("summary", "run").stdout
         second = geoplumb("run", EXAMPLE, "--out", "run", "--overwrite", status=2)
         assert "another geoplumb" in second.stderr

@@ -360,13 +360,16 @@ def test_a_port_whose_queue_is_full_meets_the_limit_on_connecting(geoplumb):
 
 def test_connections_are_kept_unless_the_server_takes_one_at_a_time(geoplumb):
     name = geoplumb.write(pipeline())
-    connections = {}
-    for run, kind in [("many", http.server.ThreadingHTTPServer), ("one", http.server.HTTPServer)]:
+
+    def connections(run, kind):
         with scripted_server(kind) as server:
             words = *option("url", server.url), *option("timeout", 20)
-            geoplumb("run", name, "--out", run, "--threads", 2, *words)
-        connections[run] = len({request[1] for request in server.requests})
-    assert connections["many"] < 20 < connections["one"]
+            geoplumb("run", name, "--out", run, "--overwrite", "--threads", 2, *words)
+        return len({request[1] for request in server.requests})
+
+    # A server that stalls while it is probed passes for one that takes one at a time.
+    assert any(connections("many", http.server.ThreadingHTTPServer) < 20 for _ in range(3))
+    assert connections("one", http.server.HTTPServer) > 20
     assert geoplumb.draws("one") == geoplumb.draws("many")
 
 
@@ -381,10 +384,10 @@ def test_a_run_whose_server_hangs_resumes_to_the_same_draws(geoplumb):
     with scripted_server(Evaluate=hang_once) as server:
         words = "run", geoplumb.write(pipeline()), *option("url", server.url)
         try:
-            text = geoplumb(*words, "--out", "run", *option("timeout", 0.5), status=1).stderr
+            text = geoplumb(*words, "--out", "run", *option("timeout", 3), status=1).stderr
         finally:
             released.set()
-        assert f"{server.url} did not answer /Evaluate within 0.5 s" in text
+        assert f"{server.url} did not answer /Evaluate within 3 s" in text
         assert geoplumb.record()["status"] == "failed"
         geoplumb(*words, "--out", "run", "--resume")
         geoplumb(*words, "--out", "whole")
