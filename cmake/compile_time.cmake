@@ -1,6 +1,15 @@
 # Over half of a plain build goes on reading the libraries' headers. These functions read them less often.
 
+function(geoplumb_compile_whole)
+  set_target_properties(${ARGN} PROPERTIES UNITY_BUILD ${GEOPLUMB_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
+# Slower than the above from cold, but quicker after an edit.
 function(geoplumb_compile_by_folder)
+  if(GEOPLUMB_SANITIZE)
+    geoplumb_compile_whole(${ARGN})
+    return()
+  endif()
   foreach(target IN LISTS ARGN)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ${GEOPLUMB_UNITY} UNITY_BUILD_MODE GROUP)
     get_target_property(sources ${target} SOURCES)

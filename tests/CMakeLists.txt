@@ -7,7 +7,7 @@ add_subdirectory(fuzz)
 add_subdirectory(sdk)
 
 add_executable(unit_tests
-  support/harness.cpp support/in_process_plugins.cpp support/main.cpp support/targets.cpp
+  support/environment.cpp support/harness.cpp support/in_process_plugins.cpp support/targets.cpp
   core/allocation_test.cpp core/document_test.cpp core/fusion_test.cpp core/posterior_test.cpp
   core/sampling_test.cpp
   sdk/differentiation_test.cpp sdk/sdk_test.cpp
@@ -15,7 +15,7 @@ add_executable(unit_tests
   plugins/nuts_test.cpp
   hosts/calibration_test.cpp hosts/files_test.cpp hosts/statistics_test.cpp)
 target_link_libraries(unit_tests PRIVATE
-  geoplumb_autodiff geoplumb_calibration geoplumb_hamiltonian Catch2::Catch2 rapidcheck)
+  geoplumb_autodiff geoplumb_calibration geoplumb_hamiltonian Catch2::Catch2WithMain rapidcheck)
 target_compile_definitions(unit_tests PRIVATE
   $<$<BOOL:${GEOPLUMB_SANITIZE}>:GEOPLUMB_SANITIZE>
   PLUGIN_FOLDER="${GEOPLUMB_PLUGIN_OUTPUT_DIRECTORY}"
@@ -23,9 +23,7 @@ target_compile_definitions(unit_tests PRIVATE
   DEFAULT_DATA_FOLDER="${PROJECT_SOURCE_DIR}/../shared/data")
 # Test code is mostly assertions, which take long to optimise and gain nothing by it.
 target_compile_options(unit_tests PRIVATE -O1)
-set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
-geoplumb_compile_by_folder(unit_tests)
-set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+geoplumb_compile_whole(unit_tests)
 add_dependencies(unit_tests c_linear echoes flat gaussian gaussian_copula laplace log_uniform
   low_pass nuts source_location uniform
   extended_metropolis gradient_descent hmc lbfgs linearised newton_cg parallel_tempering random_walk svgd)

@@ -104,14 +104,14 @@ TEST_CASE("blocks give the same bits on any number of threads", "[core]") {
   for (const int count : {2, 3, 4}) CHECK(gradient_on(count) == serial);
 }
 
-constexpr const char* squares = R"({
+constexpr const char* squared_model = R"({
   "parameters": {"x": {"shape": [4], "prior": {"plugin": "gaussian", "sd": 3}}},
   "models": {"m": {"plugin": "square", "x": "@x"}},
   "observations": {"o": {"predicted": "@m.y", "observed": 1, "noise": {"plugin": "gaussian", "sd": 0.5}}}
 })";
 
 TEST_CASE("only the states that do not fit in memory are computed twice", "[core]") {
-  const Problem problem = build(squares);
+  const Problem problem = build(squared_model);
   const Threads threads;
   for (const Index kept : {0, 1, 4}) {
     Posterior posterior(problem.graph, threads, {}, 64 * kept);
@@ -125,7 +125,7 @@ TEST_CASE("only the states that do not fit in memory are computed twice", "[core
 }
 
 TEST_CASE("the Gauss-Newton product uses one forward pass for many vectors", "[core]") {
-  const Problem problem = build(squares);
+  const Problem problem = build(squared_model);
   const Threads threads;
   Posterior posterior(problem.graph, threads, {Coordinate::normal});
   const Numbers z{1, 2, -1, 0.5}, vectors{1, 1, 1, 1, 0, 2, 0, -1};
@@ -141,7 +141,7 @@ TEST_CASE("the Gauss-Newton product uses one forward pass for many vectors", "[c
 
 TEST_CASE("scores have the Gauss-Newton matrix as their covariance, from one forward pass",
           "[core]") {
-  const Problem problem = build(squares);
+  const Problem problem = build(squared_model);
   const Threads threads;
   Posterior posterior(problem.graph, threads, {Coordinate::normal});
   constexpr Index count = 20000;
@@ -200,14 +200,15 @@ TEST_CASE("a model of constants is computed once", "[core]") {
 TEST_CASE("a host's option reaches the plugin, and no pipeline can set it", "[core]") {
   Catalog saved = catalog();
   catalog().set_option("square", "greeting", "hello");
-  CHECK(build(squares).warnings == std::vector<std::string>{"test.json:3: models.m.x: hello."});
+  CHECK(build(squared_model).warnings ==
+        std::vector<std::string>{"test.json:3: models.m.x: hello."});
   catalog() = saved;
   CHECK_THROWS_WITH(build(R"({"models": {"m": {"plugin": "square", "x": [1], "greeting": "a"}}})"),
                     says("unknown key \"greeting\""));
 }
 
 TEST_CASE("an exception that a plugin lets through the ABI names the plugin", "[core]") {
-  const Problem problem = build(squares);
+  const Problem problem = build(squared_model);
   Rejection rejection;
   const auto leak = [](gp_message* /*message*/) -> gp_status { throw std::logic_error("oops"); };
   CHECK_THROWS_WITH(problem.graph.models[0].binding->call(rejection, leak),

@@ -33,7 +33,7 @@ GROUPS = {
     "priors": "plugins/priors/",
     "models": "plugins/|sdk/|examples/|tests/(test_plugins|posteriordb)/",
     "core": "core/",
-    "tests": "tests/(?!benchmarks/|support/main)",
+    "tests": "tests/(?!benchmarks/)",
 }
 
 

@@ -1,13 +1,13 @@
-#define CATCH_CONFIG_RUNNER
+// Prepares the process before Catch2's main runs.
 #include <cstdlib>
 #include <geoplumb/sdk/boundary.hpp>
 
-#include "tests/support/catch.hpp"
+namespace {
 
-// NOLINTNEXTLINE(bugprone-exception-escape): Catch handles those of the tests.
-int main(int count, char** words) {
+[[gnu::constructor]] void prepare_environment() {
   setenv("RC_PARAMS", "seed=1 max_success=200", 0);
   // For the kernels that are linked in, and not loaded as plugins.
   geoplumb::sdk::choose_instruction_set();
-  return Catch::Session().run(count, words);
 }
+
+}  // namespace
