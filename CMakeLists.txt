@@ -6,7 +6,7 @@ option(GEOPLUMB_PYTHON "Build the Python package too" OFF)
 option(GEOPLUMB_MPI "Build geoplumb-mpi too" OFF)
 option(GEOPLUMB_SANITIZE "With clang: sanitizers, and coverage for the fuzzer" OFF)
 option(GEOPLUMB_WARNINGS_AS_ERRORS "Stop at any compiler warning" OFF)
-option(GEOPLUMB_UNITY "Compile the files of a folder as one, which is over twice as fast" ON)
+option(GEOPLUMB_UNITY "Compile the files of a library as one, which is over twice as fast" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)

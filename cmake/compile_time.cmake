@@ -1,22 +1,11 @@
 # Over half of a plain build goes on reading the libraries' headers. These functions read them less often.
 
-function(geoplumb_compile_whole)
-  set_target_properties(${ARGN} PROPERTIES UNITY_BUILD ${GEOPLUMB_UNITY} UNITY_BUILD_BATCH_SIZE 0)
-endfunction()
-
-# Slower than the above from cold, but quicker after an edit.
-function(geoplumb_compile_by_folder)
-  if(GEOPLUMB_SANITIZE)
-    geoplumb_compile_whole(${ARGN})
-    return()
-  endif()
+# A file can leave the group by its property UNITY_GROUP or SKIP_UNITY_BUILD_INCLUSION.
+function(geoplumb_compile_as_one)
   foreach(target IN LISTS ARGN)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ${GEOPLUMB_UNITY} UNITY_BUILD_MODE GROUP)
     get_target_property(sources ${target} SOURCES)
-    foreach(source IN LISTS sources)
-      cmake_path(GET source PARENT_PATH folder)
-      set_source_files_properties(${source} PROPERTIES UNITY_GROUP "all_${folder}")
-    endforeach()
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP all)
   endforeach()
 endfunction()
 

@@ -6,7 +6,6 @@
 #include <atomic>
 #include <boost/algorithm/string.hpp>
 #include <chrono>
-#include <deque>
 #include <filesystem>
 #include <mutex>
 #include <set>

@@ -2,5 +2,6 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <boost/align/aligned_allocator.hpp>
 
 #include "standard_headers.hpp"

@@ -29,4 +29,4 @@ target_compile_definitions(geoplumb_core PRIVATE BOOST_DLL_USE_STD_FS)
 target_link_libraries(geoplumb_core
   PUBLIC geoplumb::abi Boost::headers fmt::fmt OpenMP::OpenMP_CXX
   PRIVATE nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-geoplumb_compile_by_folder(geoplumb_core)
+geoplumb_compile_as_one(geoplumb_core)

@@ -107,6 +107,6 @@ if(GEOPLUMB_MPI)
   add_subdirectory(mpi)
 endif()
 
-geoplumb_compile_by_folder(
+geoplumb_compile_as_one(
   geoplumb_files geoplumb_statistics geoplumb_checks geoplumb_runs geoplumb_answers
   geoplumb_calibration geoplumb_cli)

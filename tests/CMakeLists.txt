@@ -23,7 +23,7 @@ target_compile_definitions(unit_tests PRIVATE
   DEFAULT_DATA_FOLDER="${PROJECT_SOURCE_DIR}/../shared/data")
 # Test code is mostly assertions, which take long to optimise and gain nothing by it.
 target_compile_options(unit_tests PRIVATE -O1)
-geoplumb_compile_whole(unit_tests)
+geoplumb_compile_as_one(unit_tests)
 add_dependencies(unit_tests c_linear echoes flat gaussian gaussian_copula laplace log_uniform
   low_pass nuts source_location uniform
   extended_metropolis gradient_descent hmc lbfgs linearised newton_cg parallel_tempering random_walk svgd)

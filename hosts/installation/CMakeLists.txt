@@ -1,4 +1,4 @@
 add_library(geoplumb_installation STATIC installation.cpp scaffold.cpp schema.cpp)
 target_compile_definitions(geoplumb_installation PUBLIC GEOPLUMB_VERSION="${PROJECT_VERSION}")
 target_link_libraries(geoplumb_installation PUBLIC geoplumb_files)
-geoplumb_compile_by_folder(geoplumb_installation)
+geoplumb_compile_as_one(geoplumb_installation)

@@ -4,7 +4,7 @@ find_package(MPI 3 REQUIRED COMPONENTS CXX)
 add_library(geoplumb_mpi STATIC
   crew.cpp failures.cpp placement.cpp spread_ensemble.cpp team.cpp world.cpp)
 target_link_libraries(geoplumb_mpi PUBLIC geoplumb_cli MPI::MPI_CXX)
-geoplumb_compile_by_folder(geoplumb_mpi)
+geoplumb_compile_as_one(geoplumb_mpi)
 
 add_executable(geoplumb-mpi main.cpp)
 target_link_libraries(geoplumb-mpi PRIVATE geoplumb_mpi)

@@ -8,7 +8,7 @@ nanobind_add_module(geoplumb_python NB_SUPPRESS_WARNINGS
   binding/physics.cpp binding/session.cpp binding/stored.cpp)
 target_compile_options(nanobind-static PRIVATE -w)
 target_link_libraries(geoplumb_python PRIVATE geoplumb_answers geoplumb_report)
-geoplumb_compile_by_folder(geoplumb_python)
+geoplumb_compile_as_one(geoplumb_python nanobind-static)
 
 # The package's folder is an installation's prefix too. In the build folder it is made of links.
 set(package "${PROJECT_BINARY_DIR}/site/geoplumb")

@@ -15,6 +15,6 @@ add_library(geoplumb_report STATIC
   prior_draws.cpp report.cpp roles.cpp thinning.cpp)
 target_link_libraries(geoplumb_report PUBLIC geoplumb_runs PRIVATE OpenSSL::Crypto)
 target_compile_definitions(geoplumb_report PRIVATE GEOPLUMB_REPORT_PAGE="${page}")
-geoplumb_compile_by_folder(geoplumb_report)
+geoplumb_compile_as_one(geoplumb_report)
 set_source_files_properties(page.cpp PROPERTIES
   OBJECT_DEPENDS "${page}" SKIP_UNITY_BUILD_INCLUSION ON)

@@ -21,8 +21,10 @@ def test_no_input_crashes_or_hangs_a_parser(tmp_path, name):
     for number, content in enumerate(seeds(tmp_path)):
         (corpus / str(number)).write_bytes(content)
     seconds = os.environ.get("GEOPLUMB_FUZZ_SECONDS")
-    # Compared values include addresses, which differ from run to run.
-    length = [f"-max_total_time={seconds}"] if seconds else ["-runs=300", "-seed=1", "-use_cmp=0"]
+    # Compared values include addresses, which differ from run to run. Weighing the inputs by their
+    # entropy would take half of so short a run.
+    short = ["-runs=300", "-seed=1", "-use_cmp=0", "-entropic=0"]
+    length = [f"-max_total_time={seconds}"] if seconds else short
     line = [FUZZER, f"--target={target}", corpus, *length, "-timeout=60", "-print_funcs=0"]
     result = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert result.returncode == 0, result.stderr[-6000:]

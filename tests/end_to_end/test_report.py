@@ -111,7 +111,7 @@ def field(shape, noise=1.0, draws=500):
     ],
 )
 def test_each_kind_of_example_gets_its_pictures(geoplumb, view, example, figures, words):
-    run(geoplumb, ROOT / "examples" / example / "pipeline.json", SHORT)
+    run(geoplumb, ROOT / "examples" / example / "pipeline.json", SHORT | {"metric": "diagonal"})
     report = view()
     assert set(figures) <= set(report.titles())
     assert None not in report.titles()

@@ -89,7 +89,7 @@ def main() -> None:
     build = Path(sys.argv[1]).resolve()
     groups: dict[str, list[Unit]] = {name: [] for name in GROUPS}
     for unit in map(read_unit, json.loads((build / "compile_commands.json").read_text())):
-        if not re.search("site-packages|cmake_pch|precompiled.cpp", str(unit.file)):
+        if not re.search("nanobind|cmake_pch|precompiled.cpp", str(unit.file)):
             groups.setdefault(group_of(unit, build), []).append(unit)
     units = [
         join(members, build / "lint" / f"{name}.cpp") if name in GROUPS else members[0]

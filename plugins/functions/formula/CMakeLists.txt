@@ -5,4 +5,4 @@ geoplumb_add_plugin(formula
   LIBRARIES $<IF:$<CXX_COMPILER_ID:Clang>,fmt::fmt-header-only,fmt::fmt>)
 # Neither changes a result. They let loops that hold a choice or a square root use vectors.
 target_compile_options(formula PRIVATE -fno-trapping-math -fno-math-errno)
-geoplumb_compile_by_folder(formula)
+geoplumb_compile_as_one(formula)

@@ -1,2 +1,2 @@
 geoplumb_add_plugin(low_pass SOURCES low_pass.cpp butterworth.cpp)
-geoplumb_compile_by_folder(low_pass)
+geoplumb_compile_as_one(low_pass)

@@ -5,5 +5,5 @@ add_library(geoplumb_first_arrivals STATIC
 target_include_directories(geoplumb_first_arrivals PUBLIC ..)
 target_link_libraries(geoplumb_first_arrivals PUBLIC geoplumb::simd)
 target_compile_options(geoplumb_first_arrivals PRIVATE -fno-math-errno)
-geoplumb_compile_by_folder(geoplumb_first_arrivals)
+geoplumb_compile_as_one(geoplumb_first_arrivals)
 set_source_files_properties(linearised.cpp sweeps.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -4,4 +4,4 @@ geoplumb_add_plugin(gaussian_copula SIMD
   LIBRARIES geoplumb_cholesky)
 # Highway includes this file again for each instruction set.
 set_source_files_properties(product.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-geoplumb_compile_by_folder(gaussian_copula)
+geoplumb_compile_as_one(gaussian_copula)

@@ -2,4 +2,4 @@
 add_library(geoplumb_quantiles STATIC laws.cpp map_table.cpp)
 target_include_directories(geoplumb_quantiles PUBLIC ..)
 target_link_libraries(geoplumb_quantiles PUBLIC geoplumb::sdk)
-geoplumb_compile_by_folder(geoplumb_quantiles)
+geoplumb_compile_as_one(geoplumb_quantiles)

@@ -3,4 +3,4 @@ add_library(geoplumb_optimisation STATIC
   ascent.cpp equilibrate.cpp hessian.cpp line_search.cpp quasi_newton.cpp)
 target_include_directories(geoplumb_optimisation PUBLIC ..)
 target_link_libraries(geoplumb_optimisation PUBLIC geoplumb::sdk)
-geoplumb_compile_by_folder(geoplumb_optimisation)
+geoplumb_compile_as_one(geoplumb_optimisation)
