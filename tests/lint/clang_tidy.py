@@ -26,6 +26,8 @@ OPENMP_HEADER = [
 ]
 # The kernels have no code of their own for these instruction sets.
 FEWER_TARGETS = r"\1HWY_AVX2|HWY_SSE4|"
+# These, or their headers, have code for AVX-512 alone. Groups are read for the fallback alone.
+READ_FOR_AVX_512 = "gaussian_copula/product|first_arrivals/sweeps|acoustic/stencil"
 # File-local names must differ within a group, unless they are in different namespaces.
 GROUPS = {
     "hosts": "hosts/(?!mpi/main)",
@@ -44,13 +46,12 @@ class Unit:
 
 
 def group_of(unit: Unit, build: Path) -> str:
-    """Highway reads a kernel's file again for each instruction set, so that one stays alone."""
-    text = unit.file.read_text()
+    """Highway reads a kernel's file again for each instruction set, which it can't in a group."""
     source = unit.file
     if source.is_relative_to(build):
-        source = Path(re.findall(r'#include "(.+)"', text)[0])
+        source = Path(re.findall(r'#include "(.+)"', source.read_text())[0])
     path = str(source.relative_to(ROOT))
-    if source.suffix == ".c" or "foreach_target.h" in text:
+    if source.suffix == ".c" or re.search(READ_FOR_AVX_512, path):
         return path
     return next((name for name, folders in GROUPS.items() if re.match(folders, path)), path)
 
@@ -73,7 +74,7 @@ def join(units: list[Unit], file: Path) -> Unit:
         )
     )
     flags = {flag.split("=")[0]: flag for unit in units for flag in unit.flags}
-    return Unit(file, list(flags.values()))
+    return Unit(file, [*flags.values(), "-DHWY_COMPILE_ONLY_STATIC"])
 
 
 def passes(unit: Unit) -> bool:
