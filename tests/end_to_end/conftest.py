@@ -7,6 +7,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -34,6 +35,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+def pytest_xdist_setupnodes():
+    """Each day's first import of ArviZ writes a file, and fails if another process does so too."""
+    subprocess.run([sys.executable, "-W", "ignore", "-c", "import arviz"], check=True)
 
 
 class Command:

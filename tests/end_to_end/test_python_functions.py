@@ -116,7 +116,7 @@ def test_impossible_cuts_the_posterior_and_the_run_goes_on():
             raise gp.Impossible("it is negative")
         return -(x**2) / 2
 
-    steps = [{"plugin": "random_walk"}]
+    steps = [{"plugin": "random_walk", "proposals": 4}]
     pipeline = {"parameters": {"x": {"prior": {"plugin": positive}}}, "steps": steps}
     with pytest.warns(gp.GeoplumbWarning):
         answer = gp.run(pipeline).ask("x")

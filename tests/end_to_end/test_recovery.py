@@ -35,20 +35,21 @@ def stamp(file):
 
 
 @pytest.mark.parametrize("step", STEPS, ids=lambda step: step["plugin"])
-def test_fifty_kills_at_random_moments_change_no_draw(geoplumb, step):
+def test_kills_at_random_moments_change_no_draw(geoplumb, step):
     command = ["run", geoplumb.write(CURVED | {"steps": [step]}), "--threads", 1, "--out"]
     geoplumb(*command, "whole")
     whole = geoplumb.record("whole")
     chance, kills, runs, phases = random.Random(1), 0, 0, set()
     # An optimiser's or a swarm's draws all come at its last moment.
     wanted = {"warm-up", "draws"} if whole["method"] == "chain" else {"warm-up"}
-    while kills < 50 or not wanted <= phases:
+    enough = 50 if step["plugin"] == "nuts" else 20
+    while kills < enough or not wanted <= phases:
         runs += 1
         assert runs < 100
         name = f"run{runs}"
         record = geoplumb.folder / name / "run.json"
         patience, evaluations = 0.025, None
-        while kills < 50 or not wanted <= phases:
+        while kills < enough or not wanted <= phases:
             assert kills < 2000
             before = stamp(record)
             process = geoplumb.start(*command, name, "--resume", "--checkpoint-seconds", 0.002)

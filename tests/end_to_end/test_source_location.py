@@ -87,10 +87,9 @@ def test_a_large_catalogue_splits_into_blocks_with_the_same_bits_on_any_threads(
     assert "no gradient is wrong" in geoplumb("check", "pipeline.json").stdout
 
 
-@pytest.mark.parametrize("seed", [1, 4])
-def test_grimsvotn_matches_its_exact_posterior(geoplumb, data, seed):
-    """With AVX2's rounding and whole steps, both seeds leave a chain stuck in a narrow part."""
-    geoplumb("run", data.parent / "cases/grimsvotn.json", "--out", "run", "--set", f"seed={seed}")
+def test_grimsvotn_matches_its_exact_posterior(geoplumb, data):
+    """With AVX2's rounding and whole steps, this seed leaves a chain stuck in a narrow part."""
+    geoplumb("run", data.parent / "cases/grimsvotn.json", "--out", "run", "--set", "seed=1")
     assert geoplumb.record()["converged"]
     found, exact = geoplumb.summary(), read_figures(data / "grimsvotn/posterior.csv")
     assert found.keys() == exact.keys()

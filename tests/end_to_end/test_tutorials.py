@@ -69,7 +69,9 @@ def test_a_tutorial_runs_leaves_no_files_and_shows_its_figures_offline(file, tmp
     assert list(folder.iterdir()) == []
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     complaints = "".join(output.text for output in outputs if output.get("name") == "stderr")
-    assert set(re.findall(r"(\w*Warning): ", complaints)) <= {"GeoplumbWarning"}, complaints
+    # ArviZ has a notice for the first import of each day.
+    kinds = re.findall(r"(\w*Warning): (?!\nArviZ)", complaints)
+    assert set(kinds) <= {"GeoplumbWarning"}, complaints
 
     published = Site(tmp_path / "site").add_tutorial(Entry(file, file.stem), notebook)
     style, *pictures = Page(published).loads
