@@ -186,9 +186,7 @@ def compare(scratch: Path, shape: str) -> None:
     # Slow peers take minutes on the large grids, so there each runs at its fastest setting only.
     names = PEERS if is_small else {name.split(",")[0]: name for name in reversed(PEERS)}.values()
     timers |= {name: partial(run_apart, name, shape) for name in PEERS if name in names}
-    rounds = [
-        {name: timer() for name, timer in timers.items()} for _ in range(3 if is_small else 1)
-    ]
+    rounds = [{name: timer() for name, timer in timers.items()} for _ in range(3)]
     seconds = {name: statistics.median(each[name]["seconds"] for each in rounds) for name in timers}
     last, title = rounds[-1], shape.replace("x", " x ")
     print_table(
