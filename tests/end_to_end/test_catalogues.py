@@ -334,10 +334,8 @@ SIGMA_IN_S = "event,station,phase,time,sigma (s)\n1,AAA,P,06:07:14.5,0.1\n1,BBB,
     ],
 )
 def test_times_in_ms_are_never_mixed_with_those_in_s(geoplumb, picks, options, column):
-    geoplumb.write(picks, "picks")
-    stations = geoplumb.write(STATION_TABLE, "stations")
-    name = geoplumb.write(reading(stations=stations, **options))
-    assert f'leaves "{column}" in another unit than s' in geoplumb("check", name, status=2).stderr
+    _, errors = read(geoplumb, picks, status=2, **options)
+    assert f'leaves "{column}" in another unit than s' in errors
 
 
 @pytest.mark.parametrize(
@@ -349,9 +347,8 @@ def test_times_in_ms_are_never_mixed_with_those_in_s(geoplumb, picks, options, c
     ],
 )
 def test_times_in_ms_stay_or_come_to_s(geoplumb, options, times):
-    geoplumb.write(IN_MS, "picks")
-    pipeline = reading(stations=geoplumb.write(STATION_TABLE, "stations"), **options)
-    assert geoplumb.evaluate(pipeline)["derived"]["time"] == pytest.approx(times)
+    found, _ = read(geoplumb, IN_MS, **options)
+    assert found["time"] == pytest.approx(times)
 
 
 NONLINLOC = "AAA ? ? ? P ? 20240229 0607 14.375 GAU 0.05 -1 -1 -1\n"

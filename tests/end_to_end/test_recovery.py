@@ -59,13 +59,14 @@ def test_kills_at_random_moments_change_no_draw(geoplumb, step):
             process.kill()
             errors = process.communicate()[1]
             assert process.returncode in (0, -9), errors
-            if geoplumb.record(name)["status"] == "finished":
+            saved = geoplumb.record(name)
+            if saved["status"] == "finished":
                 break
             kills += 1
             # On a slow disk it takes longer to save any progress.
-            previous, evaluations = evaluations, geoplumb.record(name)["evaluations"]
-            patience = 1.3 * patience if evaluations == previous else 0.025
-            phases.add("draws" if geoplumb.record(name)["draws"] else "warm-up")
+            patience = 1.3 * patience if saved["evaluations"] == evaluations else 0.025
+            evaluations = saved["evaluations"]
+            phases.add("draws" if saved["draws"] else "warm-up")
         geoplumb(*command, name, "--resume")
         assert geoplumb.draws(name) == geoplumb.draws("whole")
         for key in ("gradients", "evaluations", "verdict", "warnings"):
